@@ -1,0 +1,84 @@
+"""The decorators that compile every numba kernel in the library.
+
+Kernels release the GIL and run on a thread pool (`vebias.core.threads`). None uses
+``parallel=True``, whose fallback threading layer aborts when it is entered from two threads.
+Division by zero gives inf or NaN, as in NumPy.
+"""
+
+import hashlib
+import inspect
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from platformdirs import user_cache_path
+
+__all__ = ["inline_kernel", "kernel", "kernel_with"]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+@cache
+def _cache_root() -> Path | None:
+    candidates = [_PACKAGE / "__pycache__", user_cache_path("vebias")]
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        candidates.insert(0, Path(chosen))
+    for folder in candidates:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+@cache
+def _fingerprint(subpackage: Path) -> str:
+    """Hash the kernels that a subpackage can call: numba misses a change in another file."""
+    digest = hashlib.sha256()
+    for folder in (subpackage, _PACKAGE / "estimators", _PACKAGE / "core"):
+        for path in sorted(folder.glob("*.py")):
+            source = path.read_bytes()
+            if b"core.jit" in source:
+                digest.update(source)
+    return digest.hexdigest()[:12]
+
+
+def kernel_with(**options: Any) -> Callable[[Function], Function]:
+    """Make a decorator that compiles on first call and caches wherever it can write.
+
+    Parameters
+    ----------
+    **options
+        Further options for `numba.njit`.
+
+    Returns
+    -------
+    callable
+        The decorator.
+    """
+
+    def compile_lazily(function: Function) -> Function:
+        root = _cache_root()
+        users_folder = numba.config.CACHE_DIR
+        if root is not None:
+            subpackage = Path(inspect.getfile(function)).parent
+            numba.config.CACHE_DIR = str(root / "kernels" / _fingerprint(subpackage))
+        try:
+            njit = numba.njit(cache=root is not None, nogil=True, error_model="numpy", **options)
+            return cast(Function, njit(function))
+        finally:
+            numba.config.CACHE_DIR = users_folder
+
+    return compile_lazily
+
+
+kernel = kernel_with()
+inline_kernel = kernel_with(inline="always")

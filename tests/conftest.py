@@ -1,0 +1,20 @@
+import os
+import tempfile
+
+from hypothesis import HealthCheck, settings
+
+os.environ["VEBIAS_PROGRESS"] = "0"
+# Results that several tests and pages need (the rollout grid) are computed once a test run.
+if "VEBIAS_SCRATCH" not in os.environ:
+    _scratch = tempfile.TemporaryDirectory(prefix="vebias-tests-")
+    os.environ["VEBIAS_SCRATCH"] = _scratch.name
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=50,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
