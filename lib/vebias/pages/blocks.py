@@ -186,7 +186,7 @@ def quote(**values: str) -> None:
             raise ValueError(f"{name} must be formatted as text; got {text!r}")
         # What myst_nb.glue stores, without the second it takes to import Sphinx in a kernel.
         display(
-            {f"{_GLUE_PREFIX}text/plain": text},
+            {f"{_GLUE_PREFIX}text/plain": repr(text)},
             metadata={"scrapbook": {"name": name, "mime_prefix": _GLUE_PREFIX}},
             raw=True,
         )
