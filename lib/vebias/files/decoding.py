@@ -1,0 +1,172 @@
+"""Text from a file in whichever encoding it was saved."""
+
+import codecs
+import re
+import unicodedata
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+__all__ = ["Decoded", "decode", "read_bytes", "read_text"]
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "mac_roman")
+_OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_SAMPLE_WORDS = 500
+
+
+class Decoded(NamedTuple):
+    """Text, the encoding that it was read in, and whether that encoding is a guess."""
+
+    text: str
+    encoding: str
+    guessed: bool
+
+
+def read_bytes(path: str | PathLike[str], *, max_bytes: int) -> bytes:
+    """Read a file, unless it is too large.
+
+    Parameters
+    ----------
+    path : path
+        The file.
+    max_bytes : int
+        The largest size allowed.
+
+    Returns
+    -------
+    bytes
+        Its content.
+    """
+    try:
+        source = Path(path)
+        if source.is_dir():
+            raise ValueError(f"{path} is a folder, not a file")
+        if source.stat().st_size <= max_bytes:
+            with source.open("rb") as file:
+                data = file.read(max_bytes + 1)  # a pipe has no size to ask for
+            if len(data) <= max_bytes:
+                return data
+    except FileNotFoundError:
+        raise ValueError(f"{path}: there is no such file") from None
+    except OSError as error:
+        raise ValueError(f"{path} cannot be read: {error.strerror}") from None
+    limit = f"{max_bytes / 1e6:g} MB" if max_bytes >= 1e6 else f"{max_bytes:,} bytes"
+    raise ValueError(f"{path} is larger than the limit of {limit}")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in every other byte of its digits and punctuation.
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8 and min(even, odd) <= max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _oddities(words: list[bytes], page: str) -> float:
+    """Count what a Latin script seldom does: symbols within words, and runs of accents."""
+    try:
+        text = b" ".join(words).decode(page)
+    except UnicodeDecodeError:
+        return float("inf")
+    count = len(re.findall(r"[^\x00-\x7f]{4}|(?<![A-Za-z])[^\W\x00-\x7f]{3}", text))
+    for before, character, after in zip(f" {text}", text, f"{text[1:]} ", strict=False):
+        if not character.isascii():
+            symbol = unicodedata.category(character)[0] in "SN" or character in "¿¡§¶‡†‰"
+            count += symbol and after.isalpha() and character not in "£€°"
+            count += character.isupper() and before.islower()
+    return count
+
+
+def _code_page(data: bytes) -> str:
+    words: dict[bytes, None] = {}
+    for match in re.finditer(rb'[^\x00-\x20,;"]+', data):
+        if not match[0].isascii():
+            words[match[0]] = None
+            if len(words) == _SAMPLE_WORDS:
+                break
+    # A detector has little to go on in a table of numbers, so Western text is the first guess.
+    oddities = {page: _oddities(list(words), page) for page in _LATIN_PAGES}
+    for page in _LATIN_PAGES[:-1]:
+        if not oddities[page]:
+            return page
+
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(b" ".join(words), cp_isolation=list(_OTHER_PAGES)).best()
+    in_latin_words = sum(bool(re.search(rb"[A-Za-z]{2}", word)) for word in words) > len(words) / 2
+    if best is None or in_latin_words:
+        return min(_LATIN_PAGES, key=oddities.__getitem__)
+    return best.encoding
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
+    """Decode by the byte-order mark, else as UTF-8, else in the likeliest code page.
+
+    Parameters
+    ----------
+    data : bytes
+        A file's content.
+    name : str
+        What errors call the file.
+    encoding : str, optional
+        The encoding, if it is known. A byte-order mark overrules it.
+
+    Returns
+    -------
+    Decoded
+        The text, with every line ending as a line feed.
+    """
+    chosen, guessed = _marked_encoding(data) or encoding, False
+    binary = ValueError(f"{name} is not a text file")
+    if chosen is None:
+        if b"\0" in data:
+            raise binary
+        try:
+            data.decode(chosen := "utf-8")
+        except UnicodeDecodeError:
+            chosen, guessed = _code_page(data), True
+    try:
+        text = data.decode(chosen)
+    except LookupError:
+        raise ValueError(
+            f"encoding must be a name such as utf-8 or cp1252; got {chosen!r}"
+        ) from None
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(chosen, "replace").count("\n") + 1
+        raise ValueError(f"{name}, line {line}: not valid {chosen}; save it as UTF-8") from None
+    # Files that were joined end to end keep a mark at each seam; DOS ended a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    if "\0" in text or len(_CONTROL.findall(text[:4096])) > 2 + len(text[:4096]) / 50:
+        raise binary
+    return Decoded(text.replace("\r\n", "\n").replace("\r", "\n"), chosen, guessed)
+
+
+def read_text(path: str | PathLike[str], *, max_bytes: int) -> str:
+    """Read a text file in UTF-8, UTF-16, UTF-32 or a Windows code page.
+
+    Parameters
+    ----------
+    path : path
+        The file.
+    max_bytes : int
+        The largest size allowed.
+
+    Returns
+    -------
+    str
+        The text, without a byte-order mark, and with every line ending as a line feed.
+    """
+    return decode(read_bytes(path, max_bytes=max_bytes), str(path)).text
