@@ -18,9 +18,6 @@ ACCOUNTINGS = ("conserving", "spreadsheet")
 MAX_WEEKS = 100_000
 MAX_POPULATION = 1e12
 
-# Doses given as shares of the population rarely add up to it exactly.
-_ROUNDING = 1e-13
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Campaign:
@@ -51,7 +48,9 @@ def _weekly(name: str, values: ArrayLike, high: float) -> Floats:
         raise ValueError(f"{name} must be a list with a number a week; got {reprlib.repr(values)}")
     if array.size > MAX_WEEKS:
         raise ValueError(f"{name} covers {array.size:,} weeks; the limit is {MAX_WEEKS:,}")
-    numeric = array.dtype.kind in "iuf" or set(map(type, array)) <= {int, float}
+    if array.dtype.kind in "iuf":
+        array = array.astype(np.float64)
+    numeric = array.dtype == np.float64 or set(map(type, array)) <= {int, float}
     with np.errstate(invalid="ignore"):
         valid = numeric and ((array >= 0) & (array <= high)).all()
     if not valid:
@@ -77,7 +76,8 @@ def _risk(name: str, risk: ArrayLike, weeks: int) -> Floats:
 
 def _never_dosed(doses: Floats, population: float) -> Floats:
     remaining: Floats = population - np.cumsum(doses)
-    slack = _ROUNDING * population
+    # Doses given as shares of the population rarely add up to it exactly.
+    slack = np.finfo(float).eps * np.count_nonzero(doses) * population
     if remaining[-1] < -slack:
         raise ValueError(
             f"there are more doses than people: first doses add up to {math.fsum(doses):,.15g}, "
