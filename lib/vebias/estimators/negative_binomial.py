@@ -93,9 +93,9 @@ def _log_likelihood(
 def _count_exceeding(cases: Floats) -> Floats:
     """Give the number of counts above 0, above 1, and so on."""
     exceeding = np.zeros(int(cases.max()))
-    for count in cases.flat:
-        if count > 0:
-            exceeding[int(count) - 1] += 1
+    for observed in cases.flat:
+        if observed > 0:
+            exceeding[int(observed) - 1] += 1
     for count in range(exceeding.size - 2, -1, -1):
         exceeding[count] += exceeding[count + 1]
     return exceeding

@@ -123,11 +123,10 @@ def _expect(
         _course(vax_willing, uptake, risks[0], uninfected, infected),
         _course(1 - vax_willing, 0.0, risks[1], uninfected, infected),
     )
-    limit = np.bool_(True)
     truth = np.zeros(courses[0].shape)
     for course in courses:
         _add_detected(course, 1.0, truth)
-    calendar_cohorts(truth[_CASES], truth[_AT_RISK], truth[_EVERYONE], limit, out[0, TRUE:])
+    calendar_cohorts(truth[_CASES], truth[_AT_RISK], truth[_EVERYONE], True, out[0, TRUE:])
     for pair in range(testing_pairs.shape[0]):
         for design in range(TRUE, OBSERVED):
             out[pair, design] = out[0, design]
@@ -139,7 +138,7 @@ def _expect(
                 controls[status] += share
                 tests[status] += _negative_tests(course, testing, status)
         cases = seen[_CASES]
-        calendar_cohorts(cases, seen[_AT_RISK], seen[_EVERYONE], limit, out[pair, OBSERVED:])
+        calendar_cohorts(cases, seen[_AT_RISK], seen[_EVERYONE], True, out[pair, OBSERVED:])
         out[pair, TND_FIRST] = odds_ve(cases, controls[UNVACCINATED], controls[VACCINATED])
         out[pair, TND_MULTIPLE] = odds_ve(cases, tests[UNVACCINATED], tests[VACCINATED])
 
@@ -199,17 +198,13 @@ def expected_grid(levels: Levels | None = None, *, threads: int | None = None) -
     grid = Grid(levels)
 
     def run(index: tuple[int, ...]) -> None:
-        _, days, *population = (
-            values[i] for values, i in zip(grid.levels.values(), index, strict=False)
-        )
+        _, days, population = grid.population(index)
         out = np.empty((len(grid.testing), grid.estimates.shape[-1]))
         for i, (attack_rate, risk_ratio) in enumerate(grid.risks.tolist()):
             for j, mean_ve in enumerate(grid.levels["mean_ve"]):
-                curves = breakthrough_curves(mean_ve, attack_rate, int(days))
-                shares = (population[0], population[1], population[2])
-                _expect(shares, (attack_rate, risk_ratio), grid.testing, curves, out)
+                curves = breakthrough_curves(mean_ve, attack_rate, days)
+                _expect(population, (attack_rate, risk_ratio), grid.testing, curves, out)
                 grid.estimates[index][:, i, j] = out
 
-    populations = list(np.ndindex(grid.estimates.shape[:5]))
-    map_in_threads(run, populations, threads=threads, description="Computing limits")
+    map_in_threads(run, grid.populations(), threads=threads, description="Computing limits")
     return grid.frame()

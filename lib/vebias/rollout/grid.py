@@ -88,6 +88,32 @@ class Grid:
         self._axes.append(single["mean_ve"])
         self.estimates = np.empty((*map(len, self._axes), len(DESIGNS)))
 
+    def populations(self) -> list[tuple[int, ...]]:
+        """List the positions on the first five axes.
+
+        Returns
+        -------
+        list of tuple
+            Each indexes `estimates`.
+        """
+        return list(np.ndindex(self.estimates.shape[:5]))
+
+    def population(self, index: tuple[int, ...]) -> tuple[int, int, tuple[float, float, float]]:
+        """Give the values at one of those positions.
+
+        Parameters
+        ----------
+        index : tuple of int
+            From `populations`.
+
+        Returns
+        -------
+        tuple
+            n, days and (vax_willing, daily_uptake, test_willing).
+        """
+        n, days, *shares = (self.levels[name][i] for name, i in zip(FIELDS, index, strict=False))
+        return int(n), int(days), (shares[0], shares[1], shares[2])
+
     def frame(self) -> pd.DataFrame:
         """Tabulate the sets and their estimates.
 

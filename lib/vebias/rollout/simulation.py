@@ -136,7 +136,7 @@ def _estimate(n: int, tally: _Tally, out: Floats) -> None:
             at_risk[VACCINATED, day] = vaccinated + moving
             unvaccinated = at_risk[UNVACCINATED, day] - cases[UNVACCINATED, day]
             vaccinated = at_risk[VACCINATED, day] - cases[VACCINATED, day]
-        calendar_cohorts(cases, at_risk, everyone, np.bool_(False), out[position:])
+        calendar_cohorts(cases, at_risk, everyone, False, out[position:])
     for position, controls in ((TND_FIRST, tally.controls), (TND_MULTIPLE, tally.negative_tests)):
         out[position] = odds_ve(tally.cases[_SEEN], controls[UNVACCINATED], controls[VACCINATED])
 
