@@ -7,7 +7,7 @@ import math
 
 from vebias.careseeking.scenario import CERTAINTY
 from vebias.core.arrays import Floats
-from vebias.core.jit import inline_kernel, kernel
+from vebias.core.jit import kernel, kernel_with
 
 (
     HEALTHY_SHARE,
@@ -31,8 +31,12 @@ from vebias.core.jit import inline_kernel, kernel
 Arm = tuple[float, float, float]
 Pair = tuple[float, float]
 
+# For a function inside a hot loop that allocates nothing. Counting references to its array
+# arguments would take twice as long as its arithmetic.
+inner_kernel = kernel_with(forceinline=True, _nrt=False)
 
-@inline_kernel
+
+@inner_kernel
 def _arm(
     values: Floats,
     frail: float,
@@ -56,7 +60,7 @@ def _arm(
     )
 
 
-@inline_kernel
+@inner_kernel
 def unvaccinated_arm(values: Floats) -> Arm:
     """Give the unvaccinated's three shares of the population (Appendix 2)."""
     frail = (1 - values[HEALTHY_SHARE]) * (1 - values[UPTAKE_FRAIL])
@@ -64,7 +68,7 @@ def unvaccinated_arm(values: Floats) -> Arm:
     return _arm(values, frail, healthy, values[RISK_OTHER], values[RISK_FLU], values[CARE_FLU])
 
 
-@inline_kernel
+@inner_kernel
 def vaccinated_arm(values: Floats, vaccine_rr_flu: float) -> Arm:
     """Give the vaccinated's three shares; each is linear in the vaccine's risk ratio."""
     return _arm(
@@ -77,7 +81,7 @@ def vaccinated_arm(values: Floats, vaccine_rr_flu: float) -> Arm:
     )
 
 
-@inline_kernel
+@inner_kernel
 def is_possible(values: Floats, vaccine_rr_flu: float) -> bool:
     """Tell whether `Scenario` would accept these values."""
     other, flu = values[RISK_OTHER], values[RISK_FLU]
@@ -94,12 +98,12 @@ def is_possible(values: Floats, vaccine_rr_flu: float) -> bool:
     return bool(max(ill, care * max(1.0, values[HEALTHY_CARE_RATIO])) <= CERTAINTY)
 
 
-@inline_kernel
+@inner_kernel
 def _finite(value: float) -> float:
     return value if abs(value) < math.inf else math.nan
 
 
-@inline_kernel
+@inner_kernel
 def odds_ratios(vaccinated: Arm, unvaccinated: Arm) -> Pair:
     """Give the test-negative and the traditional odds ratio; NaN where one divides by zero."""
     among_cases = vaccinated[0] / unvaccinated[0]
@@ -109,7 +113,7 @@ def odds_ratios(vaccinated: Arm, unvaccinated: Arm) -> Pair:
     )
 
 
-@inline_kernel
+@inner_kernel
 def true_effects(values: Floats, vaccine_rr_flu: float) -> Pair:
     """Give VE against symptomatic and attended flu (Appendix 1); the sums over health cancel."""
     frail = 1 - values[HEALTHY_SHARE]
@@ -122,7 +126,7 @@ def true_effects(values: Floats, vaccine_rr_flu: float) -> Pair:
     )
 
 
-@kernel
+@inner_kernel
 def solve(
     values: Floats, sizes: tuple[int, int, int]
 ) -> tuple[float, float, float, float, float, float]:

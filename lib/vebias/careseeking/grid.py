@@ -7,6 +7,7 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
+from vebias.careseeking.formulas import inner_kernel
 from vebias.careseeking.scenario import (
     FIELDS,
     SOURCES,
@@ -17,7 +18,7 @@ from vebias.careseeking.scenario import (
 )
 from vebias.core import checks
 from vebias.core.arrays import Floats, Ints
-from vebias.core.jit import inline_kernel, kernel
+from vebias.core.jit import kernel
 from vebias.core.threads import map_in_threads
 
 Sources: TypeAlias = str | Iterable[str] | Mapping[str, Sequence[float] | float | None]
@@ -147,7 +148,7 @@ def make_grid(
     return grid
 
 
-@inline_kernel
+@inner_kernel
 def _move(values: Floats, spans: Floats, layout: Ints, axis: int, position: int) -> None:
     last = position == layout[axis, _COUNT] - 1
     value = spans[axis, _HIGH] if last else spans[axis, _LOW] + position * spans[axis, _STRIDE]
@@ -166,7 +167,7 @@ def start_at(base: Floats, spans: Floats, layout: Ints, index: int) -> tuple[Flo
     return values, positions
 
 
-@inline_kernel
+@inner_kernel
 def advance(values: Floats, positions: Ints, spans: Floats, layout: Ints) -> None:
     """Step to the next scenario, as an odometer does."""
     for axis in range(len(layout) - 1, -1, -1):

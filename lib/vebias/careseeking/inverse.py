@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from vebias.careseeking.formulas import (
     VACCINE_RR_FLU,
+    inner_kernel,
     is_possible,
     true_effects,
     unvaccinated_arm,
@@ -15,7 +16,7 @@ from vebias.careseeking.grid import Sources, advance, make_grid, start_at
 from vebias.careseeking.scenario import BASELINE, DESIGNS, MAX_RATIO, Scenario
 from vebias.core import checks
 from vebias.core.arrays import Floats, Ints
-from vebias.core.jit import inline_kernel, kernel
+from vebias.core.jit import kernel
 
 _ROUNDING = 1e-12
 
@@ -71,7 +72,7 @@ def control_column(design: str) -> int:
     return 1 + DESIGNS.index(checks.choice("design", design, DESIGNS))
 
 
-@inline_kernel
+@inner_kernel
 def _vaccine_rr_giving(values: Floats, odds_ratio: float, controls: int) -> float:
     """Solve (a + b r) / (c + d r) = odds for the vaccine's risk ratio r; NaN if impossible."""
     unvaccinated = unvaccinated_arm(values)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vebias.careseeking.formulas import VACCINE_RR_FLU, is_possible, solve
+from vebias.careseeking.formulas import VACCINE_RR_FLU, inner_kernel, is_possible, solve
 from vebias.careseeking.grid import Grid, Sources, advance, make_grid, start_at
 from vebias.careseeking.scenario import DESIGNS, FIELDS, OUTCOMES, Scenario, sample_sizes
 from vebias.core.arrays import Bools, Floats, Ints
@@ -70,6 +70,18 @@ class BiasRange:
     impossible: int
 
 
+@inner_kernel
+def _include(summary: Floats, row: int, value: float) -> None:
+    if not math.isnan(value):
+        if value < summary[row, _LOW]:
+            summary[row, _LOW] = value
+        if value > summary[row, _HIGH]:
+            summary[row, _HIGH] = value
+        summary[row, _SUM] += value
+        summary[row, _ABSOLUTE_SUM] += abs(value)
+        summary[row, _DEFINED] += 1
+
+
 @kernel
 def _summarise(
     base: Floats, spans: Floats, layout: Ints, sizes: tuple[int, int, int], start: int, stop: int
@@ -83,21 +95,12 @@ def _summarise(
         if is_possible(values, values[VACCINE_RR_FLU]):
             possible += 1
             negative, traditional, symptomatic, attended, first, second = solve(values, sizes)
-            quantities = (
-                negative - symptomatic,
-                negative - attended,
-                traditional - symptomatic,
-                traditional - attended,
-                first,
-                second,
-            )
-            for row, value in enumerate(quantities):
-                if not math.isnan(value):
-                    summary[row, _LOW] = min(summary[row, _LOW], value)
-                    summary[row, _HIGH] = max(summary[row, _HIGH], value)
-                    summary[row, _SUM] += value
-                    summary[row, _ABSOLUTE_SUM] += abs(value)
-                    summary[row, _DEFINED] += 1
+            _include(summary, 0, negative - symptomatic)
+            _include(summary, 1, negative - attended)
+            _include(summary, 2, traditional - symptomatic)
+            _include(summary, 3, traditional - attended)
+            _include(summary, 4, first)
+            _include(summary, 5, second)
         advance(values, positions, spans, layout)
     return summary, possible
 

@@ -10,10 +10,11 @@ import pandas as pd
 
 from vebias.careseeking import formulas as at
 from vebias.careseeking.evaluation import empty_cells
+from vebias.careseeking.formulas import inner_kernel
 from vebias.careseeking.scenario import BASELINE, Scenario, as_vector, sample_sizes
 from vebias.core import checks
 from vebias.core.arrays import Floats, Ints
-from vebias.core.jit import inline_kernel, kernel
+from vebias.core.jit import kernel
 from vebias.core.threads import map_in_threads
 
 MAX_REPLICATES = 10**6
@@ -27,7 +28,7 @@ _POSITIVE, _NEGATIVE, _CASES, _CONTROLS, _WOULD_HAVE_FLU, _WOULD_ATTEND = range(
 _CELLS = {"positive": _POSITIVE, "negative": _NEGATIVE, "cases": _CASES, "controls": _CONTROLS}
 
 
-@inline_kernel
+@inner_kernel
 def _course(
     values: Floats, healthy: bool, vaccinated: bool, illness_draw: float, care_draw: float
 ) -> tuple[int, bool]:
@@ -150,8 +151,8 @@ def simulate(
     Examples
     --------
     >>> studies = simulate(Scenario(), replicates=400, seed=1)
-    >>> studies["test_negative"].agg(["mean", "std"]).round(2).tolist()
-    [0.6, 0.06]
+    >>> studies["test_negative"].agg(["mean", "std"]).round(3).tolist()
+    [0.597, 0.055]
     """
     values = as_vector(scenario)
     sizes = sample_sizes(n_tested, n_cases, n_controls)
