@@ -1,0 +1,39 @@
+title: "vebias: bias in vaccine-effectiveness estimates"
+author: the vebias developers
+copyright: "2026"
+
+only_build_toc_files: true
+# Without these, Jupyter Book would execute notebooks that it finds inside .venv.
+exclude_patterns: [".*", "**/.*", _build, benchmarks, lib, out, tests]
+
+execute:
+  execute_notebooks: force  # a cache would miss changes in the library
+  timeout: 1800
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - vebias.runs.sphinx_extension
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_default_style: plain
+    bibtex_reference_style: author_year
+    default_role: code
+    html_css_files: [vebias.css]
+    html_static_path: [book/_static]
+    html_theme_options:
+      navbar_persistent: []  # a second search bar
+      use_download_button: false
+    myst_heading_anchors: 3
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    nb_execution_show_tb: true

@@ -6,14 +6,18 @@ from typing import Any
 
 from tqdm import tqdm
 
-__all__ = ["progress_bar", "silence_progress"]
-
-_SWITCH = "VEBIAS_PROGRESS"
+__all__ = ["progress_bar", "progress_wanted"]
 
 
-def silence_progress() -> None:
-    """Turn the bars off in this process and its children."""
-    os.environ[_SWITCH] = "0"
+def progress_wanted() -> bool:
+    """Say whether bars are to be shown.
+
+    Returns
+    -------
+    bool
+        False if the environment turns them off.
+    """
+    return os.environ.get("VEBIAS_PROGRESS") != "0"
 
 
 def progress_bar(
@@ -47,5 +51,5 @@ def progress_bar(
         delay=delay,
         mininterval=0.2 if sys.stderr.isatty() else 5.0,  # a log keeps every redraw
         dynamic_ncols=True,
-        disable=os.environ.get(_SWITCH) == "0",
+        disable=not progress_wanted(),
     )

@@ -115,7 +115,8 @@ class Chart:
     def _ipython_display_(self) -> None:
         display(
             {"image/png": base64.b64encode(self.png()).decode(), "text/plain": self.alt},
-            metadata={"image/png": {"alt": self.alt}, "vebias": {"figure": self.name}},
+            metadata={"vebias": {"figure": self.name}},
             raw=True,
         )
-        show_html(f'<p class="vebias-caption">{escape(self.caption)}</p>')
+        alt, caption = escape(self.alt), escape(self.caption)
+        show_html(f'<p class="vebias-caption" data-alt="{alt}">{caption}</p>')

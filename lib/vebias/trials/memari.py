@@ -1,6 +1,7 @@
 """Memari's posterior for efficacy, with a perfect, imperfect or uncertain test."""
 
 from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +10,7 @@ from scipy import optimize, special
 from vebias.core import checks
 from vebias.core.arrays import Floats
 from vebias.trials import quadrature
-from vebias.trials.arms import Arms, check_arms, check_balance
+from vebias.trials.arms import MAX_SIZE, Arms, check_arms, check_balance
 from vebias.trials.diagnostics import positive_fraction
 
 __all__ = ["Posterior", "ScaledBeta", "fisher_information", "posterior", "ratio_limits"]
@@ -56,6 +57,47 @@ class Posterior:
     _people: float
     _positive: Floats = field(repr=False)
     _panels: Floats = field(repr=False)
+
+    @classmethod
+    def from_totals(
+        cls,
+        cases_control: int,
+        n: int,
+        *,
+        prevalence: float,
+        sensitivity: float | ScaledBeta = 1.0,
+        specificity: float | ScaledBeta = 1.0,
+    ) -> Self:
+        """Compute the posterior from the paper's own arguments, for any prevalence.
+
+        Parameters
+        ----------
+        cases_control : int
+            Cases in the control arm (t_c).
+        n : int
+            People in both arms together.
+        prevalence : float
+            The paper's pi.
+        sensitivity, specificity : float or ScaledBeta
+            The test's accuracy, or a prior for it.
+
+        Returns
+        -------
+        Posterior
+            As from `posterior`.
+        """
+        people = float(checks.whole("n", n, 1, 2 * MAX_SIZE))
+        cases = float(checks.whole("cases_control", cases_control, 0, int(people)))
+        prevalence = checks.probability("prevalence", prevalence)
+        true_positive = prevalence * _equally_likely("sensitivity", sensitivity)
+        false_positive = (1 - prevalence) * (1 - _equally_likely("specificity", specificity))
+        # The likelihood sees the test through T alone, so the grid of pairs becomes slices of T.
+        pairs = np.sort(np.add.outer(true_positive, false_positive), axis=None)
+        positive = np.minimum(1, pairs.reshape(min(pairs.size, _PRIOR_POINTS), -1).mean(axis=1))
+        if positive[0] == 0:
+            raise ValueError("with this prevalence and test, nobody could test positive")
+        panels = np.stack([quadrature.panel_masses(cases, people, share) for share in positive])
+        return cls(cases, people, positive, panels)
 
     def density(self, ve: ArrayLike) -> Floats:
         """Evaluate the density.
@@ -164,17 +206,13 @@ def posterior(
     check_balance(n1, n0)
     if x1 + x0 == 0:
         raise ValueError("neither arm has a case, so the data say nothing about VE")
-    cases, people = float(x0), float(n1 + n0)
-    prevalence = (x1 + x0) / people
-    true_positive = prevalence * _equally_likely("sensitivity", sensitivity)
-    false_positive = (1 - prevalence) * (1 - _equally_likely("specificity", specificity))
-    # The likelihood sees the test through T alone, so the grid of pairs shrinks to slices of T.
-    pairs = np.sort(np.add.outer(true_positive, false_positive), axis=None)
-    positive = np.minimum(1, pairs.reshape(min(pairs.size, _PRIOR_POINTS), -1).mean(axis=1))
-    if positive[0] == 0:
-        raise ValueError("with this sensitivity and specificity nobody could test positive")
-    panels = np.stack([quadrature.panel_masses(cases, people, share) for share in positive])
-    return Posterior(cases, people, positive, panels)
+    return Posterior.from_totals(
+        int(x0),
+        int(n1 + n0),
+        prevalence=(x1 + x0) / (n1 + n0),
+        sensitivity=sensitivity,
+        specificity=specificity,
+    )
 
 
 def ratio_limits(arms: Arms, level: float) -> tuple[Floats, Floats]:

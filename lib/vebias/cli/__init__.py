@@ -1,0 +1,59 @@
+"""The ``vebias`` command. Each command imports what it needs, so that ``--help`` is quick."""
+
+import signal
+import sys
+import warnings
+from typing import Annotated, NoReturn
+
+import typer
+
+from vebias import __version__
+from vebias.cli import book, check
+
+__all__ = ["app", "main"]
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(book.build)
+app.command()(book.chapters)
+app.command(cls=book.CommandWithPairs)(book.rerun)
+app.command()(check.check)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"vebias {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Five papers on bias in vaccine effectiveness (VE), recomputed, checked and rerunnable."""
+
+
+def _fail(message: object, status: int) -> NoReturn:
+    print(f"vebias: {message}", file=sys.stderr)
+    sys.exit(status)
+
+
+def main() -> None:
+    """Run the command line. Bad input exits with 2, and a failed run or check with 1."""
+    # Termination unwinds like Ctrl-C, so that kernels stop and temporary folders go.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    warnings.formatwarning = lambda message, *_, **__: f"vebias: warning: {message}\n"
+    try:
+        app(prog_name="vebias")
+    except ValueError as error:
+        _fail(error, 2)
+    except (OSError, RuntimeError) as error:
+        _fail(error, 1)

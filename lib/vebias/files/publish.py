@@ -1,0 +1,177 @@
+"""Put finished output into a folder without losing anything that is there.
+
+A manifest lists the files we wrote, with their digests. Only those are ever replaced. A file that
+the user added stays, and one that the user edited is kept under a new name.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+
+__all__ = ["MANIFEST", "check_folder", "digest", "publish"]
+
+MANIFEST = ".vebias-output.json"
+_FORMAT_VERSION = 1
+_STAGING = ".vebias-staging-"
+_DESKTOP_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
+
+
+def digest(path: Path) -> str:
+    """Fingerprint a file.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+
+    Returns
+    -------
+    str
+        Its SHA-256, in hexadecimal.
+    """
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _files(folder: Path) -> list[str]:
+    found = (path for path in folder.rglob("*") if path.is_symlink() or not path.is_dir())
+    return sorted(path.relative_to(folder).as_posix() for path in found)
+
+
+def check_folder(folder: Path, kind: str) -> dict[str, str]:
+    """Refuse a folder unless it is new, empty, or an earlier output of the same kind.
+
+    Parameters
+    ----------
+    folder : Path
+        Where the output is to go.
+    kind : str
+        What the output is, such as "book".
+
+    Returns
+    -------
+    dict
+        The digests of the earlier output's files, by relative path.
+    """
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise ValueError(f"cannot write to {folder}: {nearest} is not a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise ValueError(f"cannot write to {folder}: no permission to write in {nearest}")
+    names = [path.name for path in folder.iterdir()] if folder.exists() else []
+    if all(name.startswith(_STAGING) or name in _DESKTOP_LITTER for name in names):
+        return {}
+    advice = "choose a new or empty folder"
+    try:
+        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+        version, earlier_kind = manifest["format_version"], manifest["kind"]
+        digests = dict(manifest["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        raise ValueError(f"{folder} is not empty and is not an earlier {kind}; {advice}") from None
+    if version != _FORMAT_VERSION:
+        raise ValueError(f"{folder} was written by a later vebias; upgrade, or {advice}")
+    if earlier_kind != kind:
+        raise ValueError(f"{folder} holds a {earlier_kind}, not a {kind}; {advice}")
+    return digests
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and termination until the block ends."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received: list[int] = []
+    previous = {
+        number: signal.signal(number, lambda caught, _: received.append(caught))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+    if received:
+        signal.raise_signal(received[0])
+
+
+def _keep_users_files(
+    folder: Path, incoming: Path, entries: list[str], earlier: dict[str, str]
+) -> list[Path]:
+    """Carry what the user added or edited from the old entries into the new ones."""
+    renamed = []
+    for entry in entries:
+        top = folder / entry
+        is_folder = top.is_dir() and not top.is_symlink()
+        for name in [f"{entry}/{inner}" for inner in _files(top)] if is_folder else [entry]:
+            path = folder / name
+            if name == MANIFEST or not os.path.lexists(path):
+                continue
+            if not path.is_symlink() and earlier.get(name) == digest(path):
+                continue
+            kept = Path(name)
+            if (incoming / kept).exists():
+                spare = (kept.with_stem(f"{kept.stem}.edited-{number}") for number in count(1))
+                kept = next(new for new in spare if not os.path.lexists(folder / new))
+                renamed.append(folder / kept)
+            (incoming / kept).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(path, incoming / kept, follow_symlinks=False)
+    return renamed
+
+
+def _swap(folder: Path, incoming: Path, outgoing: Path, entries: list[str]) -> None:
+    """Exchange old entries for new by renaming, and undo it all if a rename fails."""
+    moves = [(folder / name, outgoing / name) for name in entries if os.path.lexists(folder / name)]
+    moves += [(path, folder / path.name) for path in sorted(incoming.iterdir())]
+    done = []
+    with _uninterrupted():
+        try:
+            for source, target in moves:
+                source.rename(target)
+                done.append((source, target))
+        except OSError:
+            for source, target in reversed(done):
+                target.rename(source)
+            raise
+
+
+def publish(finished: Path, folder: Path, kind: str) -> list[Path]:
+    """Replace the earlier output in a folder, wholly or not at all.
+
+    Parameters
+    ----------
+    finished : Path
+        A folder holding the complete new output.
+    folder : Path
+        Where it goes.
+    kind : str
+        What the output is, such as "book".
+
+    Returns
+    -------
+    list of Path
+        The new names of any files that the user had edited.
+    """
+    earlier = check_folder(folder, kind)
+    folder.mkdir(parents=True, exist_ok=True)
+    # Staged inside the folder, since a rename cannot cross file systems.
+    with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
+        incoming, outgoing = Path(staging, "new"), Path(staging, "old")
+        shutil.copytree(finished, incoming)
+        outgoing.mkdir()
+        digests = {name: digest(incoming / name) for name in _files(incoming)}
+        manifest = {"format_version": _FORMAT_VERSION, "kind": kind, "files": digests}
+        (incoming / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="utf-8")
+        ours = {name.split("/")[0] for name in [*digests, *earlier, MANIFEST]}
+        entries = sorted(path.name for path in folder.iterdir() if path.name in ours)
+        renamed = _keep_users_files(folder, incoming, entries, earlier)
+        _swap(folder, incoming, outgoing, entries)
+    return renamed

@@ -1,0 +1,69 @@
+"""Rerun a chapter with a reader's own numbers."""
+
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+import nbformat
+
+from vebias.core.progress import progress_bar
+from vebias.files.publish import check_folder, publish
+from vebias.runs.build import Output
+from vebias.runs.chapters import find_chapter
+from vebias.runs.execution import execute
+from vebias.runs.record import read_parameters, record_text
+from vebias.runs.report import as_report, export_results, render_report
+from vebias.runs.sources import notebook_from, without_reproduction
+
+__all__ = ["rerun"]
+
+
+def rerun(
+    name: str,
+    folder: Path | str,
+    parameters: Mapping[str, object] | None = None,
+    *,
+    file: Path | str | None = None,
+) -> Output:
+    """Check the parameters, run a chapter, and write its report.
+
+    Parameters
+    ----------
+    name : str
+        The chapter.
+    folder : Path or str
+        New, empty, or an earlier rerun. It gets ``NAME.ipynb``, ``index.html``, ``tables``,
+        ``figures`` and ``run.json``, and changes only if the whole run succeeds.
+    parameters : mapping, optional
+        Values by name; they override the file's.
+    file : Path or str, optional
+        A YAML or JSON parameter file, or an earlier ``run.json``.
+
+    Returns
+    -------
+    Output
+        Where the report is.
+    """
+    chapter, folder = find_chapter(name), Path(folder).absolute()
+    from_file = {} if file is None else read_parameters(Path(file), chapter)
+    values = chapter.complete(from_file | chapter.typed(parameters or {}, Path.cwd()))
+    check_folder(folder, "rerun")
+    record = record_text(chapter, values).encode()
+
+    text = chapter.source.read_text("utf-8")
+    text = as_report(text if values["reproduce"] else without_reproduction(text))
+    executed = execute(notebook_from(text), name, values)
+
+    with tempfile.TemporaryDirectory(prefix="vebias-rerun-") as workspace:
+        results, project = Path(workspace, "results"), Path(workspace, "project")
+        results.mkdir()
+        project.mkdir()
+        export_results(executed, results)
+        with progress_bar("Writing the report", 1, delay=0) as bar:
+            finished = render_report(executed, project)
+            bar.update()
+        for exported in results.iterdir():
+            exported.rename(finished / exported.name)
+        nbformat.write(executed, finished / f"{name}.ipynb")
+        (finished / "run.json").write_bytes(record)
+        return Output(folder / "index.html", publish(finished, folder, "rerun"))

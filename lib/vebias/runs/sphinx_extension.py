@@ -1,0 +1,50 @@
+"""A Sphinx extension: alt text for computed figures, and pages that need no network."""
+
+import re
+from html import unescape
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+
+__all__ = ["setup"]
+
+_ALT_TEXT = re.compile(r'data-alt="([^"]*)"')
+
+
+def _add_alt_text(app: Sphinx, doctree: nodes.document) -> None:
+    """Give each chart the text that its caption carries; MyST-NB reads none from an output."""
+    for image in doctree.findall(nodes.image):
+        caption = image.next_node(descend=False, siblings=True)
+        if isinstance(caption, nodes.raw) and (found := _ALT_TEXT.search(caption.astext())):
+            image["alt"] = unescape(found[1])
+
+
+def _drop_thebe(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
+    """Remove the live-code scripts, which name a CDN and raise an error in every page."""
+
+    def is_thebe(asset: Any) -> bool:
+        return "thebe" in f"{asset.filename} {asset.attributes.get('body', '')}".lower()
+
+    for kind in ("script_files", "css_files"):
+        context[kind][:] = [asset for asset in context[kind] if not is_thebe(asset)]
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    """Register the extension.
+
+    Parameters
+    ----------
+    app : Sphinx
+        The build.
+
+    Returns
+    -------
+    dict
+        What Sphinx asks of an extension.
+    """
+    app.connect("doctree-read", _add_alt_text)
+    app.connect("html-page-context", _drop_thebe, priority=900)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
