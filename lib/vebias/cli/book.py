@@ -16,11 +16,19 @@ __all__ = ["CommandWithPairs", "build", "chapters", "rerun"]
 
 
 class CommandWithPairs(TyperCommand):
-    """A command whose ``pairs`` option takes two words each time, which typer cannot declare."""
+    """A command that takes ``-p KEY VALUE`` repeatedly, which typer cannot declare."""
 
-    def __init__(self, *arguments: Any, **options: Any) -> None:  # noqa: D107
-        super().__init__(*arguments, **options)
-        next(option for option in self.params if option.name == "pairs").nargs = 2
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Join each pair as ``KEY=VALUE``, then parse as usual."""
+        joined, words = [], iter(args)
+        for word in words:
+            joined.append(word)
+            if word in ("-p", "--parameter") and (key := next(words, None)) is not None:
+                value = None if "=" in key else next(words, None)
+                if "=" not in key and value in (None, "-p", "-o", "-f"):
+                    raise ValueError(f"-p {key} needs a value: write -p KEY VALUE")
+                joined.append(key if value is None else f"{key}={value}")
+        return super().parse_args(ctx, joined)
 
 
 def _announce(output: "Output") -> None:
@@ -101,7 +109,7 @@ def rerun(
     vebias rerun trials -p cases_vaccine 3 -p level 0.9 -o out
     """
     given: dict[str, str] = {}
-    for key, value in ((pair[0], pair[1]) for pair in pairs or []):
+    for key, _, value in (pair.partition("=") for pair in pairs or []):
         if given.setdefault(key, value) != value:
             raise ValueError(f"{key} is given twice, as {given[key]!r} and {value!r}")
     if files and len(files) > 1:

@@ -61,7 +61,7 @@ def _unprinted() -> Iterator[Claim]:
     rarest = min(settings.FIGURE_PREVALENCES)
     trial, pfizer = settings.FIXED_PEOPLE[rarest], settings.TRIALS["Pfizer-BioNTech"]
     span = statements.span
-    modes = [trials.posterior(*trial, **test).mode for test in settings.FIGURE_3_TESTS.values()]
+    modes = [results.with_test(trial, test).mode for test in settings.FIGURE_3_TESTS.values()]
     thresholds = [
         trials.prevalence_threshold(sensitivity=accuracy, specificity=accuracy)
         for accuracy in settings.FIGURE_4_ACCURACIES

@@ -124,7 +124,7 @@ def coverage_across_risk() -> list[Chart | Table]:
         Table(
             grid,
             name="coverage",
-            caption="Coverage and width of every method. 'Too high' means wholly above the true VE.",
+            caption="Coverage and width of every method. 'Too high' is wholly above the true VE.",
             formats=percentages | {"VE": ".0%", "Mean width": ".3f"},
             folded=True,
         ),
@@ -171,7 +171,7 @@ def misclassification() -> Table:
         for rate, trial in settings.FIXED_PEOPLE.items():
             risk_control = 2 * rate / (2 - settings.FIGURE_3_VE)
             both_arms = trials.observed_efficacy(settings.FIGURE_3_VE, risk_control, **test)
-            rows.append((name, rate, trials.posterior(*trial, **test).mode, both_arms))
+            rows.append((name, rate, results.with_test(trial, test).mode, both_arms))
     columns = ["Total only (Figure 3)", "Both arms"]
     return Table(
         pd.DataFrame(rows, columns=["Test", "Prevalence", *columns]),

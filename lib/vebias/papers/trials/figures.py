@@ -105,7 +105,7 @@ def figure_3() -> Chart:
     figure, panels = new_figure(1, 2, sharey=True)
     for axes, (name, test) in zip(panels, settings.FIGURE_3_TESTS.items(), strict=True):
         for series, (rate, trial) in enumerate(settings.FIXED_PEOPLE.items()):
-            draw_posterior(axes, trials.posterior(*trial, **test), series, str(rate))
+            draw_posterior(axes, results.with_test(trial, test), series, str(rate))
         axes.axvline(100 * settings.FIGURE_3_VE, color="grey", lw=0.8)
         axes.set(title=name, xlim=(0, 100))
         axes.label_outer()

@@ -142,6 +142,26 @@ def per_group_size(risk_control: float, relative_width: float) -> float:
     return total / 2
 
 
+def with_test(trial: Trial, test: dict[str, float]) -> trials.Posterior:
+    """Give the posterior for a test of known accuracy.
+
+    Parameters
+    ----------
+    trial : Trial
+        The counts.
+    test : dict
+        Its sensitivity and specificity.
+
+    Returns
+    -------
+    Posterior
+        A curve of Figure 3.
+    """
+    return trials.posterior(
+        *trial, sensitivity=test["sensitivity"], specificity=test["specificity"]
+    )
+
+
 def uncertain_test(trial: Trial) -> trials.Posterior:
     """Give the posterior averaged over the priors on the test.
 

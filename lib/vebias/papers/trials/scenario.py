@@ -136,8 +136,8 @@ def _corrected(yours: Parameters) -> Note:
         return Note(
             f"No corrected VE is given. With this test, between {false_positive:.3%} and "
             f"{yours.sensitivity:.3%} of an arm are expected to be cases, and the arms have "
-            f"{shares[0]:.3%} and {shares[1]:.3%}: one corrected risk is impossible, or the control "
-            "arm's is zero.",
+            f"{shares[0]:.3%} and {shares[1]:.3%}: a corrected risk is impossible, or the "
+            "control arm's is zero.",
             warning=True,
         )
     ve = 1 - (shares[0] - false_positive) / (shares[1] - false_positive)

@@ -128,7 +128,7 @@ def _equation_9() -> Iterator[Claim]:
         "risk ratio near 0",
         "its lower limit turns negative, while equation 2's interval shrinks",
         f"lower limit {lowest:.3f}; equation 2's widths {_listed(katz_widths, '.3f')}",
-        holds=lowest < 0 and katz_widths == sorted(katz_widths, reverse=True),
+        holds=bool(lowest < 0) and katz_widths == sorted(katz_widths, reverse=True),
         test="at VE 90%, 95% and 99% with 250 cases",
     )
 
@@ -158,7 +158,7 @@ def _three_trials() -> Iterator[Claim]:
         "credible intervals",
         "wider than the reported ones",
         f"{_listed(wider, '.1f')} times as wide",
-        holds=min(wider) > 1,
+        holds=bool(min(wider) > 1),
         test="above 1 in each trial",
     )
     unequal = max(abs(t.n_vaccine / t.n_control - 1) for t in TRIALS.values())
@@ -213,7 +213,7 @@ def _misclassification() -> Iterator[Claim]:
         strict=True,
     ):
         shifts = [
-            100 * (trials.posterior(*trial, **test).mode - trials.posterior(*trial).mode)
+            100 * (results.with_test(trial, test).mode - trials.posterior(*trial).mode)
             for trial in settings.FIXED_PEOPLE.values()
         ]
         growing = sign > 0 or shifts == sorted(shifts, reverse=True)
@@ -230,12 +230,12 @@ def _misclassification() -> Iterator[Claim]:
         for accuracy in settings.FIGURE_4_ACCURACIES
     ]
     positive, negative = zip(*values, strict=True)
-    for what, says, shown, holds, test in (
+    for what, says, shown, holds, rule in (
         ("positive", "most can be false", positive, max(positive) < 0.5, "below 50%"),
         ("negative", "nearly all are true", negative, min(negative) > 0.99, "above 99%"),
     ):
         computed = f"predictive values {_listed(shown, '.3%')} at prevalence 0.001"
-        yield statement("Note 1", f"{what} results", says, computed, holds=holds, test=test)
+        yield statement("Note 1", f"{what} results", says, computed, holds=holds, test=rule)
     missed = max(
         (1 - 0.95) * rate / trials.positive_fraction(rate, sensitivity=0.95, specificity=1)
         for rate in np.geomspace(1e-6, 0.5, 50)

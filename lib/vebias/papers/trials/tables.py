@@ -132,7 +132,7 @@ def behind_figure_3() -> Table:
         (name, rate, posterior.mode, span(posterior.interval()))
         for name, test in settings.FIGURE_3_TESTS.items()
         for rate, trial in settings.FIXED_PEOPLE.items()
-        for posterior in [trials.posterior(*trial, **test)]
+        for posterior in [results.with_test(trial, test)]
     ]
     return Table(
         pd.DataFrame(rows, columns=["Test", "Prevalence", "Mode", "95% interval"]),
