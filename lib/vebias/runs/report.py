@@ -92,8 +92,6 @@ def render_report(notebook: NotebookNode, project: Path) -> Path:
     shutil.copyfile(book / "references.bib", project / "book" / "references.bib")
     config = yaml.safe_load((book_root() / "_config.yml").read_text("utf-8"))
     config["execute"] = {"execute_notebooks": "off", "stderr_output": "show"}
-    config["sphinx"]["extra_extensions"].remove("sphinx.ext.autodoc")
-    config["sphinx"]["extra_extensions"].remove("sphinx.ext.napoleon")
     (project / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
     (project / "_toc.yml").write_text("format: jb-book\nroot: index\n", "utf-8")
     return render(project)
