@@ -46,33 +46,35 @@ _MAX_PASS_SIZE = 10**8
 
 
 @kernel
-def _follow_quarter(
+def _follow_everyone(
     opening: Opening,
-    stream: Stream,
-    quarter: tuple[bool, bool],
     population: tuple[float, float, float],
-    risks: Floats,
+    risks: tuple[Floats, Floats],
     chances: Floats,
-    counts: Counts,
+    counts: tuple[Counts, Counts],
 ) -> None:
-    """Follow the people who are (vax-willing, test-willing) as `quarter` says."""
+    """Follow the four groups in turn; `risks` and `counts` are by willingness to be vaccinated."""
     vax_willing, uptake, test_willing = population
-    willing, days = quarter[0], counts.cases.shape[2]
-    members = np.empty(opening.ve.size, np.int64)
-    size = 0
-    for person in range(members.size):
-        members[size] = person
-        size += (succeeds(opening.vax_draws[person], vax_willing) == willing) & (
-            succeeds(opening.test_draws[person], test_willing) == quarter[1]
-        )
-    own_risks = np.empty((risks.size, size))
-    for level in range(risks.size):
+    vax_draws, test_draws, ve, ahead, rng = opening
+    stream = Stream(ahead, rng, np.zeros(1, np.int64))
+    days = counts[0].cases.shape[2]
+    members = np.empty(ve.size, np.int64)
+    for group in range(4):
+        willing, tester = divmod(group, 2)
+        size = 0
+        for person in range(ve.size):
+            members[size] = person
+            size += (succeeds(vax_draws[person], vax_willing) == willing) & (
+                succeeds(test_draws[person], test_willing) == tester
+            )
+        leak = np.empty(size)
         for index in range(size):
-            own_risks[level, index] = risks[level] * (1 - willing * opening.ve[members[index]])
-    vaccination = np.full(size, days)
-    if willing:
-        draw_vaccinations(stream, uptake, days, vaccination)
-    follow(stream, vaccination, willing, own_risks, chances if quarter[1] else chances[:0], counts)
+            leak[index] = 1 - ve[members[index]] if willing else 1.0
+        vaccination = np.full(size, days)
+        if willing:
+            draw_vaccinations(stream, uptake, days, vaccination)
+        pairs = chances if tester else chances[:0]
+        follow(stream, vaccination, willing == 1, risks[willing], leak, pairs, counts[willing])
 
 
 @kernel
@@ -149,13 +151,10 @@ def _replay_together(
     limit: bool,
 ) -> Floats:
     """Replay, in one pass, the sets that differ only in their testing pair and risk ratio."""
-    stream = Stream(opening.ahead, opening.rng, np.zeros(1, np.int64))
     chances = np.column_stack([testing[:, 0] * testing[:, 1], testing[:, 0]])
-    risks_by_willingness = (risks[:, 0] * risks[:, 1], risks[:1, 0].copy())
-    counts = [new_counts(levels.size, len(testing), days) for levels in risks_by_willingness]
-    for willing, tester in product((False, True), repeat=2):
-        levels, quarter = risks_by_willingness[willing], (willing, tester)
-        _follow_quarter(opening, stream, quarter, population, levels, chances, counts[willing])
+    by_willingness = (risks[:, 0] * risks[:, 1], risks[:1, 0].copy())
+    counts = (new_counts(len(risks), len(testing), days), new_counts(1, len(testing), days))
+    _follow_everyone(opening, population, by_willingness, chances, counts)
     estimates = np.empty((len(testing), len(risks), len(DESIGNS)))
     _estimate(opening.ve.size, counts[0], counts[1], limit, estimates)
     return estimates

@@ -5,9 +5,10 @@ gets. So one pass serves every *level* of infection risk and every *pair* of tes
 Days count from 0, and `days` itself means "not during the study".
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vebias.core.arrays import Floats, Ints
 from vebias.core.jit import kernel
@@ -15,6 +16,9 @@ from vebias.estimators.ratio import UNVACCINATED, VACCINATED
 from vebias.rollout.draws import Stream, succeeds, take
 
 __all__ = ["Counts", "draw_vaccinations", "follow", "new_counts"]
+
+
+_Tallies: TypeAlias = NDArray[np.int32]  # by pair and person
 
 
 class Counts(NamedTuple):
@@ -80,19 +84,25 @@ def _draw_tests(stream: Stream, vaccination: Ints, day: int, test_draws: Floats)
 
 
 @kernel
+def _tests(draw: float, dosed: bool, unvaccinated: float, vaccinated: float) -> bool:
+    """Decide a test by the person's status, with no branch to keep a loop from vectorising."""
+    return (dosed & succeeds(draw, vaccinated)) | ((not dosed) & succeeds(draw, unvaccinated))
+
+
+@kernel
 def _count_tests(
-    test_draws: Floats, vaccination: Ints, day: int, chances: Floats, tests: Floats
+    test_draws: Floats, vaccination: Ints, day: int, chances: Floats, tests: _Tallies
 ) -> None:
     """Add a day to each person's count of tests under each pair."""
     for pair in range(tests.shape[0]):
         unvaccinated, vaccinated = chances[pair, UNVACCINATED], chances[pair, VACCINATED]
         for person in range(vaccination.size):
-            chance = vaccinated if vaccination[person] <= day else unvaccinated
-            tests[pair, person] += succeeds(test_draws[person], chance)
+            dosed, draw = vaccination[person] <= day, test_draws[person]
+            tests[pair, person] += _tests(draw, dosed, unvaccinated, vaccinated)
 
 
 @kernel
-def _close_unvaccinated_tests(vaccination: Ints, day: int, tests: Floats, counts: Counts) -> None:
+def _close_unvaccinated_tests(vaccination: Ints, day: int, tests: _Tallies, counts: Counts) -> None:
     """Count the earlier tests of those vaccinated today; none of them can have been positive."""
     negative_tests = counts.negative_tests
     for person in range(vaccination.size):
@@ -104,7 +114,7 @@ def _close_unvaccinated_tests(vaccination: Ints, day: int, tests: Floats, counts
 
 @kernel
 def _count_controls(
-    vaccination: Ints, case_draws: Floats, chances: Floats, tests: Floats, counts: Counts
+    vaccination: Ints, case_draws: Floats, chances: Floats, tests: _Tallies, counts: Counts
 ) -> None:
     """Count, by final status, the people who never tested positive and their tests."""
     days = counts.cases.shape[2]
@@ -114,7 +124,7 @@ def _count_controls(
             people = negatives = vaccinated_people = vaccinated_negatives = 0
             for person in range(vaccination.size):
                 dosed = vaccination[person] < days
-                seen = succeeds(case_draws[level, person], vaccinated if dosed else unvaccinated)
+                seen = _tests(case_draws[level, person], dosed, unvaccinated, vaccinated)
                 taken = int(tests[pair, person]) * (not seen)
                 people += taken > 0
                 negatives += taken
@@ -149,15 +159,16 @@ def follow(
     vaccination: Ints,
     willing: bool,
     risks: Floats,
+    leak: Floats,
     chances: Floats,
     counts: Counts,
 ) -> None:
     """Draw a group's tests and infections, day by day, and add them to `counts`.
 
-    `risks` is by level and person; the vax-willing have one level. `chances` of a test are by pair
-    and status; the test-unwilling have no pairs.
+    A person's daily risk is their `leak` times the risk at each level; the vax-willing have one
+    level. `chances` of a test are by pair and status; the test-unwilling have no pairs.
     """
-    (levels, people), pairs, days = risks.shape, chances.shape[0], counts.cases.shape[2]
+    levels, people, pairs, days = risks.size, leak.size, chances.shape[0], counts.cases.shape[2]
     cases, spell_cases, negative_tests = counts.cases, counts.spell_cases, counts.negative_tests
     status = VACCINATED if willing else UNVACCINATED
     exposed = np.empty(people, np.int64)  # the vax-willing who are never vaccinated get no draws
@@ -168,19 +179,22 @@ def follow(
     infection = np.full((levels, people), days)
     case_draws = np.full((levels, people), np.nan)  # the test draw on the day of infection
     test_draws = np.zeros(people)
-    tests = np.zeros((pairs, people))  # with the present status, before today
+    tests = np.zeros((pairs, people), np.int32)  # with the present status, before today
+    highest = risks.max()
+    harmless = 1 - highest if highest <= 0.5 else -1.0  # no draw up to this can infect anyone
     for day in range(days):
         if pairs:
             _draw_tests(stream, vaccination, day, test_draws)
             _close_unvaccinated_tests(vaccination, day, tests, counts)
         uniforms = take(stream, size)
-        for level in range(levels):
-            for index in range(size):
-                person = exposed[index]
-                if not succeeds(uniforms[index], risks[level, person]):
-                    continue
-                spell_day = day - vaccination[person] if willing else day
-                if spell_day < 0 or infection[level, person] < days:
+        for index in range(size):
+            if uniforms[index] <= harmless:
+                continue
+            person = exposed[index]
+            spell_day = day - vaccination[person] if willing else day
+            for level in range(levels):
+                at_risk = spell_day >= 0 and infection[level, person] == days
+                if not (at_risk and succeeds(uniforms[index], risks[level] * leak[person])):
                     continue
                 infection[level, person], case_draws[level, person] = day, test_draws[person]
                 cases[level, -1, day] += 1
