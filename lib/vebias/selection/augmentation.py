@@ -114,7 +114,7 @@ def run_gibbs(
         return odds
 
     paths = map_in_threads(chain, seed.spawn(chains), threads=threads, description="Gibbs chains")
-    return Posterior(np.stack(paths), sweeps=sweeps)
+    return Posterior(np.stack(paths), shapes, sweeps=sweeps)
 
 
 def gibbs(

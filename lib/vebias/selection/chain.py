@@ -23,10 +23,11 @@ from vebias.selection.schedule import schedule
 
 __all__ = ["Chain"]
 
-_ACCEPTANCE = 0.42
+_ACCEPTANCE = 0.33
+_SHORTEST = 0.35  # of a step: tiny moves would be accepted, but waste a turn
 _LONGEST_STEP = 3.0
-_BLOCK = 2_000  # sweeps whose random numbers are drawn at once
-_STAGE = 30  # sweeps at each weight of the prior while it is phased in
+_BLOCK = 1_000  # sweeps whose random numbers are drawn at once
+_STAGE = 30  # sweeps on each rung on the way up
 
 lean_kernel = kernel_with(_nrt=False)
 
@@ -67,7 +68,7 @@ def _log_prior_ratio(old: Floats, new: Floats, shapes: Floats, jacobian: float) 
 @lean_kernel
 def _factor(step: float, uniform: float) -> float:
     """Draw a factor as likely as its reciprocal, without the exponential function."""
-    root = 1 + step * abs(2 * uniform - 1)
+    root = 1 + step * (_SHORTEST + (1 - _SHORTEST) * abs(2 * uniform - 1))
     root *= root
     root *= root
     return root * root if uniform < 0.5 else 1 / (root * root)
@@ -108,22 +109,38 @@ def _sweep(
 
 
 @lean_kernel
+def _exchange(odds: Floats, shapes: Floats, rung: int, uniform: float) -> None:
+    """Offer to trade the states of two neighbouring rungs, which differ only in their priors."""
+    lower, upper = odds[rung], odds[rung + 1]
+    log_ratio = _log_prior_ratio(lower, upper, shapes[rung], 1.0)
+    log_ratio += _log_prior_ratio(upper, lower, shapes[rung + 1], 1.0)
+    if uniform < math.exp(log_ratio):
+        for at in range(len(lower)):
+            lower[at], upper[at] = upper[at], lower[at]
+
+
+@lean_kernel
 def _advance(
     odds: Floats,
-    trial: Floats,
     steps: Floats,
-    moves: Ints,
     shapes: Floats,
+    trial: Floats,
+    moves: Ints,
     table: Floats,
     unknown: float,
     uniforms: Floats,
     gains: Floats,
     path: Floats,
 ) -> None:
-    for sweep in range(len(uniforms)):
-        _sweep(odds, trial, steps, moves, shapes, table, unknown, uniforms[sweep], gains[sweep])
-        for at in range(len(odds)):
-            path[sweep, at] = odds[at]
+    """Sweep every rung (the first axis of three arguments), and record the path of the last."""
+    for sweep in range(len(gains)):
+        for rung in range(len(odds)):
+            here, chances, gain = odds[rung], uniforms[sweep, rung], gains[sweep]
+            _sweep(here, trial, steps[rung], moves, shapes[rung], table, unknown, chances, gain)
+        for rung in range(sweep & 1, len(odds) - 1, 2):
+            _exchange(odds, shapes, rung, uniforms[sweep, rung, len(moves), 0])
+        for at in range(len(trial)):
+            path[sweep, at] = odds[len(odds) - 1, at]
 
 
 def _dispersed_start(counts: Counts, random: np.random.Generator) -> Floats:
@@ -149,43 +166,59 @@ def _dispersed_start(counts: Counts, random: np.random.Generator) -> Floats:
     return odds
 
 
+def _ladder(shapes: Floats) -> Floats:
+    """List priors from near uniform to the real one, each close enough to trade with the next."""
+    ladder = [shapes]
+    while (rung := ladder[0]).max() > 1.5 or rung.min() < 0.5:
+        ladder.insert(0, np.where(rung > 1, (rung + 1) / 2, np.minimum(1.4 * rung, 1)))
+    return np.array(ladder)
+
+
 class Chain:
-    """A chain with its own random stream, which starts from a dispersed point."""
+    """A chain with its own random stream, which starts from a dispersed point.
+
+    It reaches the prior by a ladder of weaker ones, from uniform up. It then runs on the top rung
+    alone, or, once `tempered` is set, on every rung with exchanges, which lets it change mode.
+    """
 
     def __init__(self, counts: Counts, shapes: Floats, seed: np.random.SeedSequence) -> None:
+        self.tempered = False
+        self.sweeps = 0
         self._random = np.random.Generator(np.random.PCG64(seed))
         self._data = as_table(counts), float(counts.unknown)
-        self._shapes = shapes
         self._moves = schedule(shapes, unknown=counts.unknown > 0)
-        self._odds = _dispersed_start(counts, self._random)
+        self._shapes = _ladder(shapes)
+        self._odds = np.tile(_dispersed_start(counts, self._random), (self.rungs, 1))
         cautious = 1 / math.sqrt(counts.total + 4)
-        self._steps = np.where(self._moves[:, KIND] < ALONG, cautious, 0.3)
+        steps = np.where(self._moves[:, KIND] < ALONG, cautious, 0.3)
+        self._steps = np.tile(steps, (self.rungs, 1))
+        for rung in range(self.rungs - 1):
+            self._run(np.full(_STAGE, 0.4), slice(rung, rung + 1))
+            self._odds[rung + 1], self._steps[rung + 1] = self._odds[rung], self._steps[rung]
 
-    def _run(self, shapes: Floats, gains: Floats) -> Floats:
-        path = np.empty((len(gains), len(self._odds)))
-        uniforms = self._random.random((len(gains), len(self._moves), 2))
-        state = self._odds, self._odds.copy(), self._steps, self._moves
-        _advance(*state, shapes, *self._data, uniforms, gains, path)
+    @property
+    def rungs(self) -> int:
+        """The height of the ladder; 1 for uniform priors."""
+        return len(self._shapes)
+
+    def _run(self, gains: Floats, rungs: slice | None = None) -> Floats:
+        rungs = rungs or slice(0 if self.tempered else -1, None)
+        state = self._odds[rungs], self._steps[rungs], self._shapes[rungs]
+        trial, path = np.empty(self._odds.shape[1]), np.empty((len(gains), self._odds.shape[1]))
+        uniforms = self._random.random((len(gains), len(state[0]), len(self._moves) + 1, 2))
+        _advance(*state, trial, self._moves, *self._data, uniforms, gains, path)
+        self.sweeps += len(gains)
         return path
-
-    def phase_in_prior(self) -> int:
-        """Go from uniform priors to the real ones, to avoid minor modes. Count the sweeps."""
-        weight, sweeps = 1 / self._shapes.max(), 0
-        while weight < 1:
-            self._run(1 + weight * (self._shapes - 1), np.full(_STAGE, 0.4))
-            weight, sweeps = 2 * weight, sweeps + _STAGE
-        return sweeps
 
     def tune(self, sweeps: int) -> None:
         """Warm up, and adjust the steps by less and less. They are fixed while drawing."""
-        gains = 1 / np.sqrt(4 + np.arange(sweeps))
         for start in range(0, sweeps, _BLOCK):
-            self._run(self._shapes, gains[start : start + _BLOCK])
+            self._run(1 / np.sqrt(4 + np.arange(start, min(start + _BLOCK, sweeps))))
 
     def draw(self, draws: int, thinning: int) -> Floats:
         """Give the odds after every `thinning` sweeps, a row a draw."""
         sweeps, kept = draws * thinning, []
         for start in range(0, sweeps, _BLOCK):
-            path = self._run(self._shapes, np.zeros(min(_BLOCK, sweeps - start)))
+            path = self._run(np.zeros(min(_BLOCK, sweeps - start)))
             kept.append(path[(-1 - start) % thinning :: thinning].copy())
         return np.concatenate(kept)

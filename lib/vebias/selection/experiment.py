@@ -8,7 +8,7 @@ import pandas as pd
 
 from vebias.core import checks
 from vebias.core.threads import map_in_threads, thread_count
-from vebias.selection.counts import MAX_COUNT, Counts
+from vebias.selection.counts import MAX_COUNT
 from vebias.selection.fit import MIN_ESS, ConvergenceWarning
 from vebias.selection.measures import estimates
 from vebias.selection.population import (
@@ -18,7 +18,7 @@ from vebias.selection.population import (
     true_effects,
 )
 from vebias.selection.priors import PARAMETERS, WIDE_OPEN, PriorLike, as_prior, shapes_of
-from vebias.selection.sampling import MAX_ESS, sample
+from vebias.selection.sampling import DEFAULT_MAX_SWEEPS, MAX_ESS, check_max_sweeps, sample
 
 __all__ = ["simulate"]
 
@@ -38,6 +38,7 @@ def simulate(
     runs: int = 20,
     seed: int = 0,
     ess: int | None = MIN_ESS,
+    max_sweeps: int = DEFAULT_MAX_SWEEPS,
     threads: int | None = None,
 ) -> pd.DataFrame:
     """Draw populations from a prior, and estimate the effect in each under that same prior.
@@ -56,6 +57,8 @@ def simulate(
     ess : int or None
         The effective sample size of each run's posterior. None leaves the posteriors out, which
         is far quicker.
+    max_sweeps : int
+        As for `posterior`.
     threads : int, optional
         By default, all cores.
 
@@ -83,6 +86,7 @@ def simulate(
     shapes = shapes_of(as_prior(prior))
     n, runs = checks.whole("n", n, 1, MAX_COUNT), checks.whole("runs", runs, 1, MAX_RUNS)
     seed, threads = checks.seed(seed), thread_count(threads)
+    max_sweeps = check_max_sweeps(max_sweeps)
     precision = 0 if ess is None else checks.whole("ess", ess, MIN_ESS, MAX_ESS)
 
     values = stream(seed, 0).beta(shapes[:, 1], shapes[:, 0], (runs, len(shapes)))
@@ -91,11 +95,11 @@ def simulate(
     truth = true_effects(values)
 
     def analyse(run: int) -> dict[str, object]:
-        counts: Counts = counts_from_table(tables[run].reshape(2, 3))
+        counts = counts_from_table(tables[run].reshape(2, 3))
         row: dict[str, object] = {"tested": counts.tested, **vars(estimates(counts))}
         if precision:
             sequence = np.random.SeedSequence(seed, spawn_key=(2, run))
-            fit = sample(counts, shapes, sequence, ess=precision)
+            fit = sample(counts, shapes, sequence, ess=precision, max_sweeps=max_sweeps)
             row |= {k: v for k, v in asdict(fit.interval()).items() if k not in ("draws", "reason")}
             row["rank"] = np.mean(fit.log_odds_ratio < truth["log_odds_ratio"][run])
             row |= {"ess": fit.ess, "rhat": fit.rhat, "converged": fit.converged}

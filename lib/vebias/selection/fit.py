@@ -21,6 +21,7 @@ MIN_ESS = 400
 # The worst of 13 noisy statistics gets a wider limit than T0's own.
 MAX_PARAMETER_RHAT = 1.05
 _FEWEST_RESTRICTED = 200
+_CONFLICT = 40  # passed by about 1 in 7,000 draws of chi-squared on 13 degrees of freedom
 
 
 class ConvergenceWarning(UserWarning):
@@ -64,6 +65,7 @@ class Posterior:
     """
 
     _odds: Floats  # [chain, draw, parameter]
+    _shapes: Floats  # of the prior: [parameter, (failures, successes)]
     sweeps: int = field(kw_only=True)
 
     def __repr__(self) -> str:
@@ -130,6 +132,27 @@ class Posterior:
     @cached_property
     def _parameter_rhats(self) -> Floats:
         return np.array([diagnostics.rhat(draws) for draws in np.moveaxis(self._odds, 2, 0)])
+
+    @property
+    def worst_rhat(self) -> float:
+        """The largest R-hat of T0 and the 13 parameters."""
+        return float(np.max([self.rhat, *self._parameter_rhats]))
+
+    @cached_property
+    def prior_conflict(self) -> bool:
+        """Whether the counts have pushed the parameters far into the tails of the prior.
+
+        The posterior is then correct but rests on a prior that the data contradict. The test is
+        on the deviance of the informative priors, which is about chi-squared on at most 13
+        degrees of freedom if they are right.
+        """
+        weight = self._shapes.sum(axis=1, keepdims=True)
+        chances = np.stack([np.ones_like(self._odds), self._odds], axis=-1)
+        chances /= 1 + self._odds[..., None]
+        deviance = 2 * (self._shapes * np.log(self._shapes / weight / chances)).sum(axis=-1)
+        # A near-uniform prior excludes nothing, however small the risks turn out to be.
+        informative = self._shapes.max(axis=1) > 2
+        return bool(deviance[..., informative].sum(axis=-1).mean() > _CONFLICT)
 
     @cached_property
     def warning(self) -> str:

@@ -41,6 +41,10 @@ def _plain(values: Any) -> Any:
     return float(values) if np.ndim(values) == 0 else values
 
 
+def _ve(inverse_odds_ratio: Any, risk: Any) -> Any:
+    return 1 - 1 / (risk + (1 - risk) * inverse_odds_ratio)
+
+
 def ve_from_log_odds_ratio(log_odds_ratio: ArrayLike, risk_unvaccinated: ArrayLike) -> Any:
     """Convert the paper's T to VE, one minus the risk ratio (the last equation of A.2).
 
@@ -65,7 +69,7 @@ def ve_from_log_odds_ratio(log_odds_ratio: ArrayLike, risk_unvaccinated: ArrayLi
     risk = _probabilities("risk_unvaccinated", risk_unvaccinated, open_high=True)
     with np.errstate(over="ignore"):
         inverse_ratio = np.exp(-_numbers("log_odds_ratio", log_odds_ratio))
-    return _plain(1 - 1 / (risk + (1 - risk) * inverse_ratio))
+    return _plain(_ve(inverse_ratio, risk))
 
 
 def log_odds_ratio_from_ve(ve: ArrayLike, risk_unvaccinated: ArrayLike) -> Any:
@@ -218,13 +222,13 @@ def estimates(counts: Counts) -> Estimates:
             cases_ratio * (unvaccinated.negative + 1) / (vaccinated.negative + 1)
         )
         positivity = (unvaccinated.positive + 1) / (unvaccinated.tested + 2)
-        test_negative_ve = ve_from_log_odds_ratio(test_negative, positivity)
+        test_negative_ve = _ve(math.exp(-test_negative), positivity)
     if not (no_crude := _why_no_crude(counts)):
         size = _sizes(counts)
         others = {name: size[name] - getattr(counts, name).positive for name in size}
         crude = math.log(cases_ratio * others["unvaccinated"] / others["vaccinated"])
         case_rate = (unvaccinated.positive + 1) / (size["unvaccinated"] + 2)
-        crude_ve = ve_from_log_odds_ratio(crude, case_rate)
+        crude_ve = _ve(math.exp(-crude), case_rate)
     return Estimates(
         test_negative=test_negative,
         crude=crude,

@@ -20,16 +20,23 @@ __all__ = ["posterior"]
 MAX_ESS = 200_000
 MAX_CHAINS = 64
 MAX_SWEEPS = 10**8
-DEFAULT_MAX_SWEEPS = 1_000_000
+DEFAULT_MAX_SWEEPS = 500_000
 
 _DRAWS_PER_EFFECTIVE_DRAW = 2
 _FEWEST_DRAWS = 100
-_FIRST_THINNING = 6
+_FIRST_THINNING = 4
 _GROWTH = 3
-_SLICE = 100_000  # sweeps between chances to show progress or to be interrupted
+_APART = 1.05  # an R-hat that suggests separate modes, and not just short chains
+_SLICE = 20_000  # sweeps between chances to show progress or to be interrupted
 
 
-def _round(chains: list[Chain], tuning: int, draws: int, thinning: int, threads: int) -> Floats:
+def check_max_sweeps(value: object) -> int:
+    """Require a limit on a chain's length that leaves enough draws to diagnose."""
+    return checks.whole("max_sweeps", value, _FEWEST_DRAWS, MAX_SWEEPS)
+
+
+def _round(chains: list[Chain], draws: int, thinning: int, threads: int) -> Floats:
+    tuning = max(150, draws * thinning // 10)
     map_in_threads(partial(Chain.tune, sweeps=tuning), chains, threads=threads)
     at_once, parts = max(1, _SLICE // thinning), []
     with progress_bar("Sampling the posterior", draws, unit="draw") as bar:
@@ -53,16 +60,22 @@ def sample(
 ) -> Posterior:
     """Do the work of `posterior` on checked arguments, and leave warnings to the caller."""
     running = [Chain(counts, shapes, stream) for stream in seed.spawn(chains)]
-    sweeps = max(chain.phase_in_prior() for chain in running)
     draws = max(_FEWEST_DRAWS, math.ceil(_DRAWS_PER_EFFECTIVE_DRAW * ess / chains))
     draws = min(draws, max_sweeps)
-    thinning = min(_FIRST_THINNING, max_sweeps // draws)
+    thinning, rungs = min(_FIRST_THINNING, max_sweeps // draws), running[0].rungs
     while True:
-        # A round that falls short becomes warm-up for a longer one.
-        tuning = max(150, draws * thinning // 10)
-        sweeps += tuning + draws * thinning
-        fit = Posterior(_round(running, tuning, draws, thinning, threads), sweeps=sweeps)
-        longer = min(thinning * _GROWTH, max_sweeps // draws)
+        # A round that falls short becomes the warm-up of the next.
+        odds = _round(running, draws, thinning, threads)
+        fit = Posterior(odds, shapes, sweeps=running[0].sweeps)
+        # A strained prior can give way in several places, each a mode that all chains might miss.
+        doubtful = fit.prior_conflict or not fit.worst_rhat < _APART
+        tempered = running[0].tempered
+        if doubtful and rungs > 1 and not tempered and draws * rungs <= max_sweeps:
+            for chain in running:
+                chain.tempered = True
+            thinning = min(_FIRST_THINNING, max_sweeps // (draws * rungs))
+            continue
+        longer = min(thinning * _GROWTH, max_sweeps // (draws * (rungs if tempered else 1)))
         if (fit.ess >= ess and fit.converged) or longer < 1.5 * thinning:
             return fit
         thinning = longer
@@ -81,8 +94,8 @@ def posterior(
     """Sample the posterior of all 13 parameters, in a time that does not grow with the counts.
 
     The chains start from dispersed points, and move along the ridge of parameters that fit the
-    counts equally well. They run until the diagnostics pass. A group with nobody in it is
-    allowed: its risk keeps its prior.
+    counts equally well. They run until the diagnostics pass, with parallel tempering if there
+    may be several modes. A group with nobody in it is allowed: its risk keeps its prior.
 
     Parameters
     ----------
@@ -97,7 +110,7 @@ def posterior(
     chains : int
         From 2 to 64.
     max_sweeps : int
-        The longest run of each chain to try, after its warm-up.
+        The most work to put into one attempt of each chain, from 100 to 100 million.
     threads : int, optional
         By default, all cores.
 
@@ -131,7 +144,7 @@ def posterior(
         np.random.SeedSequence(checks.seed(seed)),
         ess=ess,
         chains=checks.whole("chains", chains, 2, MAX_CHAINS),
-        max_sweeps=checks.whole("max_sweeps", max_sweeps, _FEWEST_DRAWS, MAX_SWEEPS),
+        max_sweeps=check_max_sweeps(max_sweeps),
         threads=thread_count(threads),
     )
     if fit.converged and fit.ess < ess:
