@@ -110,4 +110,4 @@ def corrected_ratio(
         top, bottom = risks / (1 - risks) if odds else risks
         found = top[0] / bottom[0], _lower_limit(top, bottom), 1 / _lower_limit(bottom, top)
     ratio, low, high = (np.where(contradicted, np.nan, values) for values in found)
-    return CorrectedRatio(ratio, low, high, clipped, contradicted)
+    return CorrectedRatio(ratio, low, high, np.asarray(clipped), np.asarray(contradicted))

@@ -244,7 +244,7 @@ def example() -> pd.DataFrame:
     --------
     >>> from vebias import study
     >>> sorted(set(study.example()["design"]))
-    ['person-time', 'test-negative', 'trial']
+    ['test-negative', 'trial']
     """
     with EXAMPLE.open("rb") as file:
         return pd.read_csv(file)

@@ -153,7 +153,7 @@ def _pooled(frame: pd.DataFrame, level: float, corrected: bool) -> pd.DataFrame:
         note += f"df {found.degrees_of_freedom:,}, p {p_value}."
     if corrected:
         note += " The pooled estimate is not corrected for test error."
-    row = _as_ve(*np.array([[found.ratio], [found.low], [found.high]]), note)
+    row = _as_ve(np.array([found.ratio]), np.array([found.low]), np.array([found.high]), note)
     return row.assign(
         label="Pooled",
         design=design,

@@ -1,0 +1,79 @@
+"""The rows that a lens looks at, and the account of those it cannot."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from vebias.pages import Chart, Note, Table
+from vebias.study.counts import COUNTS
+from vebias.study.estimates import CORRECTED
+from vebias.study.output import one_line
+from vebias.study.parameters import Parameters
+
+__all__ = ["Blocks", "Subject", "needs_estimate", "sift", "stated", "subjects"]
+
+Blocks: TypeAlias = list[Note | Table | Chart]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subject:
+    """A row, or the pooled rows, with the default estimate before any correction.
+
+    Attributes
+    ----------
+    counts : tuple, optional
+        In the order of `COUNTS`; None for the pooled rows.
+    untested : tuple, optional
+        The vaccinated and the unvaccinated, if given.
+    """
+
+    label: str
+    design: str
+    estimate: float
+    lower: float
+    upper: float
+    counts: tuple[float, ...] | None = None
+    untested: tuple[int, int] | None = None
+
+
+def subjects(yours: Parameters) -> list[Subject]:
+    """List the rows in focus, and then the pooled estimate if there is one."""
+    results = yours.results[yours.results["method"] != CORRECTED]
+    names = ["label", "design", "estimate", "lower", "upper"]
+    found = []
+    for index, row in yours.focused.iterrows():
+        untested = None
+        if not math.isnan(row["untested_vaccinated"]):
+            untested = int(row["untested_vaccinated"]), int(row["untested_unvaccinated"])
+        found.append(
+            Subject(**results.loc[index, names], counts=tuple(row[COUNTS]), untested=untested)
+        )
+    if yours.pool:
+        found.append(Subject(**results.iloc[-1][names]))
+    return found
+
+
+def needs_estimate(subject: Subject) -> str:
+    """Give the obstacle for a lens that works back from an estimate; empty if there is none."""
+    return "" if math.isfinite(subject.estimate) else "there is no finite estimate to start from"
+
+
+def sift(yours: Parameters, obstacle: Callable[[Subject], str]) -> tuple[list[Subject], Blocks]:
+    """Split the rows into those that a lens applies to, and a note for each reason it does not."""
+    applicable = []
+    labels_by_reason: dict[str, list[str]] = {}
+    for subject in subjects(yours):
+        if reason := obstacle(subject):
+            labels_by_reason.setdefault(reason, []).append(one_line(subject.label, 60))
+        else:
+            applicable.append(subject)
+    return applicable, [
+        Note(f"This lens does not apply to {'; '.join(labels)}: {reason}.")
+        for reason, labels in labels_by_reason.items()
+    ]
+
+
+def stated(values: Mapping[str, float]) -> str:
+    """List assumptions under the names that change them."""
+    return ", ".join(f"{name} {value:g}" for name, value in values.items())
