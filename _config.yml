@@ -28,6 +28,7 @@ sphinx:
     bibtex_default_style: plain
     bibtex_reference_style: author_year
     default_role: code
+    html_context: {default_mode: auto}
     html_css_files: [vebias.css]
     html_static_path: [book/_static]
     html_theme_options:
@@ -36,4 +37,6 @@ sphinx:
     myst_heading_anchors: 3
     napoleon_use_ivar: true
     napoleon_use_rtype: false
+    nb_code_prompt_hide: Hide the code
+    nb_code_prompt_show: Show the code
     nb_execution_show_tb: true

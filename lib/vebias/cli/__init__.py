@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from vebias import __version__
-from vebias.cli import book, check
+from vebias.cli import book, check, estimate
 
 __all__ = ["app", "main"]
 
@@ -23,6 +23,7 @@ app.command()(book.build)
 app.command()(book.chapters)
 app.command(cls=book.CommandWithPairs)(book.rerun)
 app.command()(check.check)
+app.command()(estimate.estimate)
 
 
 def _print_version(asked: bool) -> None:

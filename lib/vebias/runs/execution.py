@@ -39,7 +39,7 @@ def kernel_environment() -> Iterator[dict[str, str]]:
         (folder / "kernels" / "python3").mkdir(parents=True)
         launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         kernel = {
-            "argv": [*launch, "--log-level=ERROR"],
+            "argv": [*launch, "--log-level=CRITICAL"],
             "display_name": "Python 3",
             "language": "python",
             "env": {"VEBIAS_PROGRESS": "0"},  # a bar would become part of the page

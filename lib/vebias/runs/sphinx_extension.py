@@ -2,6 +2,7 @@
 
 import re
 from html import unescape
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
@@ -32,6 +33,14 @@ def _drop_thebe(
         context[kind][:] = [asset for asset in context[kind] if not is_thebe(asset)]
 
 
+def _trim_mathjax(app: Sphinx, error: Exception | None) -> None:
+    """Delete the MathJax bundles that no page loads, which are half of a report's size."""
+    folder = Path(app.outdir) / "_static" / "mathjax"
+    for bundle in folder.glob("*.js"):
+        if bundle.name != Path(app.config.mathjax_path).name:
+            bundle.unlink()
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension.
 
@@ -47,4 +56,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     """
     app.connect("doctree-read", _add_alt_text)
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("build-finished", _trim_mathjax, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -1,0 +1,40 @@
+# Needs only Python 3.11 or later: uv is installed into .tools, and the lock file into .venv.
+PYTHON ?= python3
+UV := .tools/bin/uv
+BIN := .venv/bin
+READY := .venv/.ready
+SYNC := $(UV) sync --frozen --compile-bytecode --all-extras --group lint --python .tools/bin/python
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+.PHONY: book test quick lint snapshots benchmarks
+
+book: $(READY)  ## Execute every chapter and write _build/html
+	$(BIN)/vebias build
+
+test: $(READY)  ## All tests, the ledger, nbval and the browser checks
+	$(PYTEST)
+
+quick: $(READY)  ## The tests that take no more than a second or two each
+	$(PYTEST) -m "not slow"
+
+lint: $(READY)  ## Style, types and the direction of imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+snapshots: $(READY)  ## Refresh what nbval compares; PAGES="trials ledger" for only some
+	$(BIN)/python -m vebias.runs.snapshots $(PAGES)
+
+benchmarks: $(READY)  ## Time each model beside its baseline
+	$(SYNC) --group benchmark
+	set -e; for script in benchmarks/[a-z]*.py; do echo "== $$script"; $(BIN)/python $$script; done
+
+$(READY): pyproject.toml uv.lock | $(UV)
+	$(SYNC)
+	touch $@
+
+$(UV):
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "vebias needs Python 3.11 or later; try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .tools
+	.tools/bin/python -m pip install --quiet "uv>=0.13,<0.14"
