@@ -59,6 +59,13 @@ def test_a_placebo_under_person_time_gives_zero(campaign, rule, accounting):
     np.testing.assert_allclose(table.stratified_ve[compared.cummax()], 0, atol=1e-12)
 
 
+@given(campaigns(placebo=True))
+def test_a_placebo_excluded_in_both_arms_gives_zero(campaign):
+    table = windows.simulate(**campaign, rule="exclude-both")
+    truth = np.where(table.people_after_window > 0, 0, np.nan)
+    np.testing.assert_allclose(table.reported_ve, truth, atol=1e-12)
+
+
 @given(campaigns(), st.sampled_from(CASE_RULES), st.sampled_from(windows.DENOMINATORS))
 def test_a_window_of_zero_gives_the_true_ve(campaign, rule, denominators):
     table = windows.simulate(**campaign | {"window": 0}, rule=rule, denominators=denominators)

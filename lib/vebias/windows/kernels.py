@@ -77,8 +77,8 @@ def count(
     rule: int,
     denominators: int,
 ) -> Floats:
-    """Fill `COLUMNS`, a row a week. Miscategorisation moves the cases of the `movable` people."""
-    table = np.empty((doses.size, _WIDTH))
+    """Give an array for each of `COLUMNS`. Only `movable` people's cases can be moved."""
+    table = np.empty((_WIDTH, doses.size))
     removed_v = change_u = 0.0
     sum_cases_v = sum_cases_u = sum_time_v = sum_time_u = 0.0
     weighted_v = weighted_u = observed = expected = 0.0
@@ -143,5 +143,5 @@ def count(
             1 - _ratio(cases_v, after[t] * risk_u[t]),
         )
         for column in range(_WIDTH):
-            table[t, column] = row[column]
+            table[column, t] = row[column]
     return table

@@ -18,6 +18,15 @@ from vebias.windows.campaign import (
 )
 
 _SUMMARY = ("cumulative_ve", "stratified_ve", "true_cumulative_ve")
+_REASONS = pd.Index(
+    [
+        "",
+        "the adjustment has removed more cases than the group has people",
+        "nobody is counted as vaccinated",
+        "nobody is counted as unvaccinated",
+        "no unvaccinated case is counted",
+    ]
+)
 
 
 def _run(campaign: Campaign, counting: Counting) -> dict[str, Floats]:
@@ -35,19 +44,20 @@ def _run(campaign: Campaign, counting: Counting) -> dict[str, Floats]:
         CASE_RULES.index(counting.cases),
         DENOMINATORS.index(counting.denominators),
     )
-    return dict(zip(kernels.COLUMNS, table.T, strict=True))
+    return dict(zip(kernels.COLUMNS, table, strict=True))
 
 
-def _undefined_reason(columns: dict[str, Floats], week: int) -> str:
-    vaccinated = columns["denominator_vaccinated"][week]
-    unvaccinated = columns["denominator_unvaccinated"][week]
-    if np.isnan(vaccinated + unvaccinated):
-        return "the adjustment has removed more cases than the group has people"
-    if vaccinated == 0:
-        return "nobody is counted as vaccinated"
-    if unvaccinated == 0:
-        return "nobody is counted as unvaccinated"
-    return "no unvaccinated case is counted"
+def _undefined_reasons(columns: dict[str, Floats]) -> pd.Index:
+    vaccinated = columns["denominator_vaccinated"]
+    unvaccinated = columns["denominator_unvaccinated"]
+    # The first of _REASONS that applies, and the last if none does.
+    applies = [
+        ~np.isnan(columns["reported_ve"]),
+        np.isnan(vaccinated + unvaccinated),
+        vaccinated == 0,
+        unvaccinated == 0,
+    ]
+    return _REASONS.take(np.select(applies, range(len(applies)), len(applies)))
 
 
 def simulate(
@@ -142,11 +152,9 @@ def simulate(
         weeks=weeks,
     )
     columns = _run(campaign, counting)
-    reasons = [""] * campaign.doses.size
-    for week in np.flatnonzero(np.isnan(columns["reported_ve"])).tolist():
-        reasons[week] = _undefined_reason(columns, week)
+    week = np.arange(1, campaign.doses.size + 1)
     return pd.DataFrame(
-        {"week": np.arange(1, len(reasons) + 1), **columns, "undefined_reason": reasons}
+        {"week": week, **columns, "undefined_reason": _undefined_reasons(columns)}, copy=False
     )
 
 
