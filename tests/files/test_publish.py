@@ -1,0 +1,114 @@
+import os
+import signal
+from pathlib import Path
+
+import pytest
+
+from tests.command import contents
+from vebias.files.publish import MANIFEST, publish
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "deep" / "out"
+
+
+@pytest.fixture
+def write(tmp_path_factory, out):
+    def write(files, kind="rerun"):
+        finished = tmp_path_factory.mktemp("finished")
+        for name, content in files.items():
+            (finished / name).parent.mkdir(exist_ok=True)
+            (finished / name).write_bytes(content)
+        return publish(finished, out, kind)
+
+    return write
+
+
+def visible(folder):
+    return {name: content for name, content in contents(folder).items() if name != MANIFEST}
+
+
+OLD = {"index.html": b"old", "tables/a.csv": b"old", "old.ipynb": b"old"}
+NEW = {"index.html": b"new", "tables/b.csv": b"new"}
+
+
+def test_earlier_output_is_replaced_whole(write, out):
+    write(OLD)
+    assert write(NEW) == []
+    assert visible(out) == NEW
+
+
+def test_what_the_user_added_or_edited_is_kept(write, out):
+    write(OLD)
+    mine = {"notes.txt": b"mine", "tables/mine.csv": b"mine", "old.ipynb": b"edited"}
+    for name, content in (mine | {"index.html": b"edited"}).items():
+        (out / name).write_bytes(content)
+    assert write(NEW) == [out / "index.edited-1.html"]
+    (out / "index.html").write_bytes(b"again")
+    write(NEW)
+    copies = {"index.edited-1.html": b"edited", "index.edited-2.html": b"again"}
+    assert visible(out) == NEW | mine | copies
+
+
+def test_a_linked_folder_is_not_emptied(write, out, tmp_path):
+    write({"index.html": b"old"})
+    (tmp_path / "elsewhere").mkdir()
+    (tmp_path / "elsewhere" / "b.csv").write_bytes(b"mine")
+    (out / "tables").symlink_to(tmp_path / "elsewhere")
+    write(NEW)
+    assert contents(tmp_path / "elsewhere") == {"b.csv": b"mine"}
+    assert (out / "tables.edited-1").is_symlink()
+
+
+@pytest.mark.parametrize("name", ["thesis.docx", "run.json", MANIFEST])
+def test_a_folder_of_someone_elses_is_refused(write, out, name):
+    out.mkdir(parents=True)
+    (out / name).write_bytes(b"{}")
+    with pytest.raises(ValueError, match="not an earlier rerun"):
+        write(NEW)
+    assert contents(out) == {name: b"{}"}
+
+
+def test_a_book_is_not_replaced_by_a_rerun(write):
+    write(OLD, "book")
+    with pytest.raises(ValueError, match="holds a book"):
+        write(NEW)
+
+
+def test_a_file_in_the_way_is_refused(write, out):
+    out.parent.write_text("mine")
+    with pytest.raises(ValueError, match="is not a folder"):
+        write(NEW)
+
+
+@pytest.mark.parametrize("failing", range(7))
+def test_a_failure_at_any_step_leaves_the_earlier_output(write, out, monkeypatch, failing):
+    write(OLD)
+    before, rename, steps = contents(out), Path.rename, iter(range(100))
+
+    def unreliable(source, target):
+        if next(steps) == failing:
+            raise OSError("No space left on device")
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "rename", unreliable)
+    with pytest.raises(OSError, match="No space"):
+        write(NEW)
+    assert contents(out) == before
+
+
+def test_an_interrupt_waits_until_the_exchange_is_complete(write, out, monkeypatch):
+    write(OLD)
+    rename = Path.rename
+
+    def interrupted(source, target):
+        os.kill(os.getpid(), signal.SIGINT)
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "rename", interrupted)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        write(NEW)
+    signal.signal(signal.SIGINT, previous)
+    assert visible(out) == NEW
