@@ -1,0 +1,31 @@
+"""Why some published values are not ours. A test demonstrates each known cause."""
+
+REAL_DATA_CHAIN = (
+    "The paper's Gibbs sampler has not converged on these data after 200,000 sweeps. Repeats of it "
+    "give limits that differ by several nats, and the printed ones are of the kind it gives."
+)
+SHORT_CHAINS = (
+    "Under the wide-open prior, chains of the paper's length explore only part of the posterior, "
+    "so their intervals are too narrow on average. The full posterior is wider, which supports the "
+    "paper's conclusion."
+)
+CRUDE_ROUNDING = (
+    "The cause is unknown. Leaving out the paper's plus-one gives -5.00 here, but would make the "
+    "other two rows -2.50."
+)
+EXTREME_DRAW = (
+    "The cause is unknown, and may be chance: the value is just outside a 99% range, and this "
+    "ledger has about sixty such ranges."
+)
+CRUDE_NEEDS_RARITY = (
+    "This holds when infection is rare, as A.3's second point assumes, but is stated here without "
+    "that condition. T2 counts the untested infected as uninfected, and they can be many."
+)
+SYMMETRY = (
+    "Prior 1 treats the infected and the uninfected alike, so swapping them changes nothing. Its "
+    "crude error does reverse if the vaccinated and the unvaccinated are swapped."
+)
+
+NO_SEEDS = "The paper gives no seeds, so its runs cannot be repeated one by one."
+NO_IMAGE = "Our copy of the paper has the figure's caption but not its image."
+OTHER_SOURCES = "The paper quotes or derives these from other reports, whose data it does not give."

@@ -1,0 +1,171 @@
+"""The ledger for Sewell (2023): its tables and figures. Its prose is in `statements`."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from fnmatch import filter as matching
+
+import numpy as np
+
+from vebias import selection
+from vebias.core.arrays import Floats
+from vebias.core.memo import once_a_build
+from vebias.ledger import Claim, parse_printed, printed, sampled, statement, unavailable
+from vebias.papers import printed_values
+from vebias.papers.selection import appendix, captions, causes, results, settings, statements
+from vebias.papers.selection.settings import ASSUMPTIONS, EXPERIMENTS, NAME
+
+
+def table_1_values(unvaccinated: float, vaccinated: float) -> tuple[float, float]:
+    """Give log(1 - E) and T0 for two risks."""
+    people = selection.Population(risk_unvaccinated=unvaccinated, risk_vaccinated=vaccinated)
+    return math.log1p(-people.ve), people.log_odds_ratio
+
+
+def _tables_1_and_2() -> Iterator[Claim]:
+    for risks, row in zip(settings.TABLE_1_RISKS, printed_values(NAME, "table-1"), strict=True):
+        log_risk_ratio, log_odds_ratio = table_1_values(*risks)
+        name = f"risks {risks[0]:g} and {risks[1]:g}"
+        yield printed("Table 1", f"{name}, log(1 - E)", row["log_risk_ratio"], log_risk_ratio)
+        yield printed("Table 1", f"{name}, T0", row["log_odds_ratio"], log_odds_ratio)
+    for risk, row in zip(settings.TABLE_2_RISKS, printed_values(NAME, "table-2"), strict=True):
+        for effect in settings.TABLE_2_EFFECTS:
+            ve = 100 * selection.ve_from_log_odds_ratio(effect, risk)
+            yield printed("Table 2", f"risk {risk:g}, T0 {effect}", row[str(effect)], ve)
+
+
+def _table_3() -> Iterator[Claim]:
+    text = statements.text()
+    tested = settings.TESTED
+    yield printed("Table 3", "people tested", text["tested"], tested.tested)
+    share = 100 * tested.vaccinated.tested / tested.tested
+    yield printed("Table 3", "share vaccinated (2.6)", text["vaccinated_share"], share)
+
+
+def centile(
+    where: str, what: str, published: str, draws: Floats, level: float, cause: str
+) -> Claim:
+    """Judge a centile by the error of the shortest run that would count as converged."""
+    margin = 2.576 * math.sqrt(level * (1 - level) / 400)
+    value, low, high = np.quantile(draws, [level, level - margin, level + margin])
+    measured = "the 99% Monte Carlo range of this centile at an effective sample size of 400"
+    return sampled(
+        where, what, published, value, low=low, high=high, range_is=measured, cause=cause
+    )
+
+
+def _tables_4_and_14() -> Iterator[Claim]:
+    for table, scale, suffix, letter in ((4, 1, "", "T"), (14, 100, "_ve", "E")):
+        where = f"Table {table}"
+        for row in printed_values(NAME, f"table-{table}"):
+            number = int(row["assumption"])
+            name, counts = f"assumption {number}", ASSUMPTIONS[number]
+            found = vars(selection.estimates(counts))
+            for index, key in enumerate((f"test_negative{suffix}", f"crude{suffix}"), start=1):
+                cause = causes.CRUDE_ROUNDING if (number, key) == (2, "crude") else ""
+                what = f"{name}, {letter}{index}"
+                yield printed(where, what, row[key], scale * found[key], cause=cause)
+            fit = results.real_data()[number]
+            draws = 100 * fit.ve if suffix else fit.log_odds_ratio
+            for side, level in (("lower", 0.025), ("upper", 0.975)):
+                published = row[f"ve_{side}" if suffix else side]
+                what = f"{name}, {level:.1%} centile"
+                yield centile(where, what, published, draws, level, causes.REAL_DATA_CHAIN)
+            yield printed(where, f"{name}, people tested", row["tested"], counts.tested)
+
+
+def _table_5() -> Iterator[Claim]:
+    stated: dict[str, dict[str, tuple[float, float]]] = {name: {} for name in selection.PRIORS}
+    for row in printed_values(NAME, "table-5"):
+        for parameter in matching(selection.PARAMETERS, row["parameters"]):
+            stated[row["prior"]][parameter] = float(row["mean"]), float(row["weight"])
+    for name, prior in selection.PRIORS.items():
+        agreeing = sum(
+            np.allclose(
+                (beta.mean, beta.successes + beta.failures), stated[name].get(key, (0.5, 2))
+            )
+            for key, beta in vars(prior).items()
+        )
+        yield statement(
+            "Table 5",
+            settings.prior_label(name),
+            f"Weight 200 on {len(stated[name])} of the 13 probabilities; otherwise uniform",
+            f"{agreeing} of 13 agree",
+            holds=agreeing == len(selection.PARAMETERS),
+            test="the library's prior has each printed mean and weight",
+        )
+
+
+def _captions() -> Iterator[Claim]:
+    for row in printed_values(NAME, "captions"):
+        figure, name = int(row["figure"]), row["statistic"]
+        loose = name == "width" and EXPERIMENTS[figure - 1].prior == "wide-open"
+        label, cause = captions.STATISTICS[name].label, causes.SHORT_CHAINS if loose else ""
+        yield captions.judged(f"Figure {figure}", label, row["value"], figure, name, cause=cause)
+
+
+def _row_agrees_with_itself(where: str, number: int, row: dict[str, str]) -> Claim:
+    (effect, effect_unit), (risk, risk_unit), (ve, unit) = (
+        parse_printed(row[key]) for key in ("log_odds_ratio", "risk_unvaccinated", "ve")
+    )
+    corners = [
+        100 * selection.ve_from_log_odds_ratio(effect + a * effect_unit, risk + b * risk_unit)
+        for a, b in itertools.product((-0.5, 0.5), repeat=2)
+    ]
+    return statement(
+        where,
+        f"run {number}, true E",
+        row["ve"],
+        f"{min(corners):,.2f} to {max(corners):,.2f}",
+        holds=min(corners) - unit / 2 <= ve <= max(corners) + unit / 2,
+        test="follows from the row's own T0 and P(L|v), allowing for their rounding",
+    )
+
+
+def _tables_8_to_13() -> Iterator[Claim]:
+    every_row = printed_values(NAME, "tables-8-to-13")
+    for each in EXPERIMENTS:
+        where = f"Table {each.table}"
+        rows = [row for row in every_row if int(row["table"]) == each.table]
+        for number, row in enumerate(rows, start=1):
+            yield _row_agrees_with_itself(where, number, row)
+        covered = sum(float(r["ve_lower"]) <= float(r["ve"]) <= float(r["ve_upper"]) for r in rows)
+        tested = np.mean([int(row["tested"]) for row in rows])
+        for name, value in (("covered", str(covered)), ("tested", f"{tested:.1f}")):
+            label = captions.STATISTICS[name].label
+            yield captions.judged(where, label, value, each.figure, name)
+        yield unavailable(
+            where,
+            f"each run's estimates and interval, also drawn in Figure {each.figure}",
+            f"{settings.RUNS} runs of our own",
+            reason=causes.NO_SEEDS,
+        )
+
+
+def _appendix_centiles() -> Iterator[Claim]:
+    draws, text = results.appendix_run().log_odds_ratio, statements.text()
+    for side, level in (("lower", 0.025), ("upper", 0.975)):
+        what, published = f"{level:.1%} centile of T0", text[f"run_{side}"]
+        yield centile("Appendix C", what, published, draws, level, causes.SHORT_CHAINS)
+
+
+@once_a_build
+def claims() -> list[Claim]:
+    """Compute the ledger.
+
+    Returns
+    -------
+    list of Claim
+        A row for each published value.
+    """
+    return [
+        *_tables_1_and_2(),
+        *_table_3(),
+        *_captions(),
+        *_tables_4_and_14(),
+        *_table_5(),
+        *_appendix_centiles(),
+        *appendix.claims(statements.text()),
+        *_tables_8_to_13(),
+        *statements.claims(),
+    ]
