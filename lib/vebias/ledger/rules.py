@@ -81,13 +81,14 @@ def printed(
     value, last_digit = parse_printed(published)
     unit = last_digit if unit is None else unit
     agrees = bool(abs(computed - value) <= unit / 2 * _TIE_SLACK)
+    shown = _text(computed, unit, published)
     return Claim(
         where=where,
         what=what,
         published=value,
         computed=float(computed),
         published_text=published,
-        computed_text=_text(computed, unit, published),
+        computed_text=shown.removesuffix(".0"),  # a count has no decimals
         rule=f"equal to the nearest {unit:g}",
         verdict=Verdict.EXACT if agrees else Verdict.DIFFERS,
         cause=_cause(agrees, cause),

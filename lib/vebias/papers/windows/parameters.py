@@ -20,7 +20,7 @@ _RISKS = ("risk_unvaccinated", "risk_in_window", "risk_after_window")
 class Parameters(ChapterParameters):
     """A campaign and a way of counting it. The defaults are the paper's placebo and rollout."""
 
-    doses: list[float] = parameter(list(DOSES), "First doses given in each week")  # noqa: RUF009
+    doses: list[float] = parameter(list(DOSES), "First doses given in each week")
     doses_file: str | None = parameter(
         None,
         "A CSV, TSV or xlsx file with a column headed doses, used in place of doses",
@@ -29,11 +29,11 @@ class Parameters(ChapterParameters):
     population: float = parameter(POPULATION, "Everyone, vaccinated or not")
     weeks: int | None = parameter(None, "Length of the study, if it goes on after the doses end")
     window: int = parameter(2, "Weeks after a dose before cases count as vaccinated")
-    risk_unvaccinated: float | list[float] = parameter(  # noqa: RUF009
+    risk_unvaccinated: float | list[float] = parameter(
         BASE_RISK, "Weekly risk without a dose; each risk is a fraction, or a list with one a week"
     )
-    risk_in_window: float | list[float] = parameter(BASE_RISK, "Weekly risk inside the window")  # noqa: RUF009
-    risk_after_window: float | list[float] = parameter(BASE_RISK, "Weekly risk after the window")  # noqa: RUF009
+    risk_in_window: float | list[float] = parameter(BASE_RISK, "Weekly risk inside the window")
+    risk_after_window: float | list[float] = parameter(BASE_RISK, "Weekly risk after the window")
     rule: str = parameter(
         "miscategorise",
         "What becomes of the window's cases: miscategorise, exclude, exclude-both, or person-time "
