@@ -26,9 +26,9 @@ lint: $(READY)  ## Style, types and the direction of imports
 snapshots: $(READY)  ## Refresh what nbval compares; PAGES="trials ledger" for only some
 	$(BIN)/python -m vebias.runs.snapshots $(PAGES)
 
-benchmarks: $(READY)  ## Time each model beside its baseline
+benchmarks: $(READY)  ## Time each part beside its baseline; ONLY=rollout for one
 	$(SYNC) --group benchmark
-	set -e; for script in benchmarks/[a-z]*.py; do echo "== $$script"; $(BIN)/python $$script; done
+	set -e; for script in benchmarks/$(or $(ONLY),[a-z]*).py; do echo "== $$script"; $(BIN)/python $$script; done
 
 $(READY): pyproject.toml uv.lock | $(UV)
 	$(SYNC)

@@ -14,10 +14,13 @@ from nbformat import NotebookNode
 
 from vebias.core import checks
 from vebias.core.memo import SCRATCH_VARIABLE
+from vebias.papers.synthesis import page as synthesis
 from vebias.runs.execution import execute
 from vebias.runs.sources import book_root, executable_pages, notebook_from
 
 __all__ = ["code_of", "snapshot"]
+
+_README_FIGURE = ".github/selection-ratios.png"
 
 
 def code_of(page: Path) -> NotebookNode:
@@ -72,6 +75,9 @@ def _refresh(names: Sequence[str]) -> None:
     for name in [checks.choice("the page", name, pages) for name in names] or pages:
         nbformat.write(snapshot(pages[name]), folder / f"{name}.ipynb")
         print(f"Wrote tests/snapshots/{name}.ipynb")
+        if name == "synthesis":
+            (book_root() / _README_FIGURE).write_bytes(synthesis.figure().png())
+            print(f"Wrote {_README_FIGURE}")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from vebias import careseeking, rollout
+from vebias.papers.synthesis import ratios, sizes
+
+uptake = st.floats(0.05, 0.95)
+ratio = st.floats(0.5, 2)
+scenarios = st.builds(
+    careseeking.Scenario,
+    uptake_frail=uptake,
+    uptake_healthy=uptake,
+    vaccine_rr_other=ratio,
+    healthy_rr_other=st.floats(0.5, 1),
+    healthy_rr_flu=st.floats(0.5, 1),
+    vaccine_care_ratio=st.floats(0.5, 1),
+    healthy_care_ratio=ratio,
+)
+
+
+@given(scenarios)
+def test_the_two_factors_give_back_the_test_negative_estimate(scenario):
+    selection, rest = ratios.split_scenario(scenario)
+    result = careseeking.evaluate(scenario)
+    assert (1 - result.true_symptomatic) * selection * rest == pytest.approx(
+        1 - result.test_negative
+    )
+
+
+def test_the_selection_ratio_is_that_of_simulated_people():
+    s = careseeking.Scenario(
+        uptake_frail=0.4, uptake_healthy=0.8, healthy_rr_flu=0.5, vaccine_care_ratio=0.7
+    )
+    draws = np.random.default_rng(0).random((4, 2_000_000))
+    healthy = draws[0] < s.healthy_share
+    vaccinated = draws[1] < np.where(healthy, s.uptake_healthy, s.uptake_frail)
+    flu = draws[2] < s.risk_flu * s.vaccine_rr_flu**vaccinated * s.healthy_rr_flu**healthy
+    other = draws[2] > 1 - s.risk_other
+    tested = draws[3] < flu * s.care_flu * s.vaccine_care_ratio**vaccinated + other * s.care_other
+
+    def odds_ratio(among):
+        odds = [flu[among & group].mean() for group in (vaccinated, ~vaccinated)]
+        return odds[0] / (1 - odds[0]) / (odds[1] / (1 - odds[1]))
+
+    measured = odds_ratio(tested) / odds_ratio(np.ones_like(tested))
+    assert ratios.split_scenario(s)[0] == pytest.approx(measured, rel=0.04)
+
+
+@pytest.mark.slow
+def test_the_figure_shows_what_the_page_says():
+    spread = ratios.spreads()
+    fold = spread["high"] / spread["low"]
+    assert spread.loc[("Shi: conditions hold", "total"), ["low", "high"]].tolist() == pytest.approx(
+        [1, 1]
+    )
+    assert fold["Shi: conditions hold", "selection"] > 1.5
+    assert fold["Suah: all tests", "selection"] < fold["Suah: all tests", "rest"]
+    assert fold["Suah: all tests", "selection"] < fold["Suah: one test", "selection"]
+    assert fold["Sewell: wide open", "selection"] > 100
+    assert spread.at[("Suah: all tests", "total"), "count"] == 888_125
+
+
+def test_each_bias_goes_in_the_direction_that_the_table_gives():
+    ve = sizes.sizes()
+    true_rollout = rollout.Setting().mean_ve
+    assert 0 < ve["false_positives"] < 0.7
+    assert ve["other_illness_halved"] < 0.6 < ve["other_illness_doubled"]
+    assert min(ve["frailty"], ve["milder"], ve["care_case_control"]) > 0.6
+    assert ve["care_test_negative"] == pytest.approx(0.6)
+    assert ve["cox_tested_less"] < ve["cox"]
+    assert ve["cox_riskier"] > ve["cox_true"]
+    assert ve["population"] < true_rollout < ve["odds_ratio"]
+    assert ve["placebo_moved"] > ve["placebo_dropped"] > 0.1
+    assert ve["placebo_person_time"] == pytest.approx(0, abs=1e-12)
