@@ -65,6 +65,15 @@ def test_appendix_4_result_3(s):
     assert result.case_control == same(result.true_symptomatic)
 
 
+@given(scenarios(perfect_test=True, healthy_care_ratio=1, healthy_rr_other=1), st.floats(0.3, 1))
+def test_appendix_4_result_3_when_health_changes_the_risk_of_flu(s, psi):
+    # The only values that meet its condition in both health groups.
+    other = (1 - psi * (1 - s.risk_other)) / s.risk_other
+    changes = {"vaccine_care_ratio": psi, "vaccine_rr_flu": psi, "vaccine_rr_other": other}
+    result = evaluate(replace(random_uptake(s), **changes))
+    assert result.case_control == same(result.true_symptomatic)
+
+
 @given(scenarios(perfect_test=True))
 def test_appendix_4_result_4(s):
     # Other illness takes the place of every case of flu that the vaccine prevents.

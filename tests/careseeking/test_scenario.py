@@ -46,8 +46,7 @@ def test_a_percentage_is_pointed_out():
 
 
 def test_a_probability_of_one_survives_rounding():
-    assert 0.56 * 1.25 + 0.1 * 3 > 1
-    all_ill = Scenario(risk_other=0.56, vaccine_rr_other=1.25, vaccine_rr_flu=3)
+    all_ill = Scenario(vaccine_rr_other=4.8 + 1e-14)
     assert evaluate(all_ill).reason == "no vaccinated person stays well"
 
 

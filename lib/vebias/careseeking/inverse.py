@@ -12,7 +12,7 @@ from vebias.careseeking.formulas import (
     unvaccinated_arm,
     vaccinated_arm,
 )
-from vebias.careseeking.grid import Sources, advance, make_grid, start_at
+from vebias.careseeking.grid import Grid, Sources, advance, make_grid, start_at
 from vebias.careseeking.scenario import BASELINE, DESIGNS, MAX_RATIO, Scenario
 from vebias.core import checks
 from vebias.core.arrays import Floats, Ints
@@ -65,6 +65,12 @@ def check_ve(name: str, value: object) -> float:
             f"(for {value:g}%, write {value / 100:g})"
         )
     return checks.number(name, value, 1 - MAX_RATIO, 1)
+
+
+def require_unknown_effect(grid: Grid) -> None:
+    """Refuse a range for the quantity that is being solved for."""
+    if VACCINE_RR_FLU in grid.varied:
+        raise ValueError("vaccine_rr_flu is the unknown here, so it cannot be given a range")
 
 
 def control_column(design: str) -> int:
@@ -160,8 +166,7 @@ def true_ve_range(
     odds_ratio = 1 - check_ve("observed_ve", observed_ve)
     controls = control_column(design)
     grid = make_grid(scenario, sources, points, step)
-    if VACCINE_RR_FLU in grid.varied:
-        raise ValueError("vaccine_rr_flu is the unknown here, so it cannot be given a range")
+    require_unknown_effect(grid)
     parts = grid.in_chunks(
         lambda start, stop: _invert(
             grid.base, grid.spans, grid.layout, odds_ratio, controls, start, stop

@@ -101,9 +101,8 @@ def people_needed(values: Floats, sizes: tuple[int, int, int], replicates: int) 
 
 
 def _effect(numerator: Ints, denominator: Ints) -> Floats:
-    ratio = np.full(len(numerator), math.nan)
-    np.divide(numerator, denominator, out=ratio, where=denominator > 0)
-    return 1 - ratio
+    effect: Floats = 1 - numerator / np.where(denominator > 0, denominator, math.nan)
+    return effect
 
 
 def _one_minus_odds_ratio(counts: Ints, cases: int, controls: int) -> Floats:
