@@ -1,0 +1,148 @@
+"""The ledger of Shi et al. (2017): its numbers here, its prose in `statements`."""
+
+from collections.abc import Iterator, Mapping
+
+from vebias.careseeking import DESIGNS, SOURCES, BiasRange, Scenario
+from vebias.core.memo import once_a_build
+from vebias.ledger import Claim, Verdict, printed, statement, unavailable
+from vebias.papers import printed_values
+from vebias.papers.careseeking import settings, statements, theorems
+from vebias.papers.careseeking.settings import Cells, fixed
+
+SWAPPED = (
+    "The mean and the maximum are in each other's columns: the printed mean exceeds the printed "
+    "maximum, and with the two exchanged each cell is exact."
+)
+LOST_SIGN = (
+    "A stray minus sign. The next sentence describes an overestimate of 0.20, and the same example "
+    "under Table 4 has the plus sign."
+)
+REVERSED_UPTAKE = (
+    "The two uptakes appear to be reversed. As stated (0.4 healthy, 0.8 frail) the bias is small "
+    "and negative. With 0.8 healthy and 0.4 frail it is {:+.3f}, which has the printed sign and "
+    "gives the printed digits if cut off, though not if rounded."
+)
+LAST_DIGIT = (
+    "Our value is {:.4f}, which gives the printed digits if cut off, though not if rounded. The "
+    "paper rounds elsewhere, so the cause of this last-digit difference is unknown."
+)
+# An example's cause, and the scenario whose value of the same quantity completes the text.
+_CAUSES = {
+    ("BS 0.75, scenario 3", "case-control bias (symptomatic)"): (
+        REVERSED_UPTAKE,
+        settings.scenario(2, BS=0.75),
+    ),
+    ("B1 0.5, B2 0.8, scenario 2", "case-control"): (
+        LAST_DIGIT,
+        settings.scenario(2, B1=0.5, B2=0.8),
+    ),
+}
+_STATISTICS = {"min": "low", "mean": "mean", "max": "high"}
+_IMAGE = "It is an image, and the paper's text quotes at most a few of its values."
+
+
+def _settings() -> Iterator[Claim]:
+    """Compare our inputs with the paper's: one row a table, since no result is at stake."""
+    ours: dict[str, float | str] = dict(vars(Scenario()))
+    for name, source in SOURCES.items():
+        ours |= {f"{name} low": source.low, f"{name} high": source.high}
+        ours[name] = " = ".join(source.fields)
+    for number, (frail, healthy) in settings.UPTAKES.items():
+        ours |= {f"scenario {number} frail": frail, f"scenario {number} healthy": healthy}
+    rows = printed_values("careseeking", "settings")
+    for where in dict.fromkeys(row["where"] for row in rows):
+        pairs = [(ours[row["name"]], row["printed"]) for row in rows if row["where"] == where]
+        equal = sum(value == type(value)(text) for value, text in pairs)
+        yield statement(
+            where,
+            "settings",
+            f"{len(pairs)} inputs",
+            f"{equal} are ours too",
+            holds=equal == len(pairs),
+            test="the library's defaults are the paper's inputs",
+        )
+
+
+def quoted_ranges() -> Iterator[Claim]:
+    """Compare the ranges of test-negative bias that the text quotes."""
+    for row in printed_values("careseeking", "ranges"):
+        number, outcome = int(row["scenario"]), row["outcome"]
+        spread = settings.cell(row["sources"], number).bias["test-negative", outcome]
+        truth = settings.quantities(settings.scenario(number))[f"true VE ({outcome})"]
+        ours = {
+            "lowest bias": spread.low,
+            "highest bias": spread.high,
+            "largest absolute bias": spread.max_absolute,
+            "lowest estimate": truth + spread.low,
+            "highest estimate": truth + spread.high,
+        }[row["quantity"]]
+        what = f"{row['sources']}, scenario {number}, test-negative, {outcome}, {row['quantity']}"
+        flipped = printed(row["where"], what, row["printed"], -ours).verdict is Verdict.EXACT
+        yield printed(row["where"], what, row["printed"], ours, cause=LOST_SIGN if flipped else "")
+
+
+def table_5_row(row: Mapping[str, str], found: BiasRange) -> Iterator[Claim]:
+    """Compare a printed row of Table 5 with computed standard errors."""
+    for design in DESIGNS:
+        swapped = float(row[f"{design} mean"]) > float(row[f"{design} max"])
+        for label, name in _STATISTICS.items():
+            yield printed(
+                "Table 5",
+                f"{row['sources']}, scenario {row['scenario']}, {design}, {label}",
+                row[f"{design} {label}"],
+                getattr(found.standard_error[design], name),
+                cause=SWAPPED if swapped and label != "min" else "",
+            )
+
+
+def table_5() -> Iterator[Claim]:
+    """Compare every cell of Table 5, row by row."""
+    for row in printed_values("careseeking", "table-5"):
+        yield from table_5_row(row, settings.cell(row["sources"], int(row["scenario"])))
+
+
+def examples() -> Iterator[Claim]:
+    """Compare every worked example."""
+    for row in printed_values("careseeking", "examples"):
+        key = row["example"], row["quantity"]
+        where, what = row["where"], ", ".join(key)
+        ours = settings.quantities(settings.EXAMPLES[key[0]])[key[1]]
+        if row["printed"] == "none":
+            unbiased = abs(ours) < settings.ZERO
+            yield statement(where, what, "none", fixed(ours), holds=unbiased, test="it is zero")
+        else:
+            text, case = _CAUSES.get(key, ("", Scenario()))
+            cause = text.format(settings.quantities(case)[key[1]])
+            yield printed(where, what, row["printed"], ours, cause=cause)
+
+
+def _images() -> Iterator[Claim]:
+    for sources in settings.COMBINATIONS:
+        worst = (f"{fixed(Cells(sources, designs=(d,)).worst)} {d}" for d in DESIGNS)
+        ours = f"largest absolute bias {', '.join(worst)}"
+        yield unavailable("Table 4", f"{sources}, all cells", ours, reason=_IMAGE)
+    yield unavailable("Figure 1", "the graph", "drawn from the five steps", reason=_IMAGE)
+    for number, curve in settings.FIGURES.items():
+        ends = curve.values(settings.STEP).iloc[[0, -1]]
+        spans = (f"{d} {' to '.join(map(fixed, ends[settings.column(d)]))}" for d in DESIGNS)
+        yield unavailable(f"Figure {number}", "the curves", ", ".join(spans), reason=_IMAGE)
+
+
+@once_a_build
+def claims() -> list[Claim]:
+    """Compute the ledger.
+
+    Returns
+    -------
+    list of Claim
+        A row for each published value or testable statement.
+    """
+    return [
+        *_settings(),
+        *table_5(),
+        *quoted_ranges(),
+        *examples(),
+        *statements.claims(),
+        *theorems.claims(),
+        *_images(),
+    ]

@@ -1,0 +1,229 @@
+"""What the paper says in words about bias and precision, each with a computed test."""
+
+from collections.abc import Iterator
+from dataclasses import astuple
+from statistics import fmean
+
+import numpy as np
+
+from vebias import careseeking
+from vebias.careseeking import DESIGNS, OUTCOMES
+from vebias.ledger import Claim, statement
+from vebias.papers.careseeking import experiments, settings
+from vebias.papers.careseeking.settings import BANDS, UPTAKES, ZERO, Cells, band, cell, fixed
+
+REVERSED_ORDER = (
+    "'Lower' should read 'higher'. If the vaccinated seek care less often, attended flu falls by "
+    "more than symptomatic flu does, as the paper's own formula and its example for Figure 5 show."
+)
+PROPORTIONAL = (
+    "The bias is small throughout, as the paper says, but it is proportional to the ratio for "
+    "source C. The paper's own example has it fall from 0.03 to 0.02."
+)
+MILDER_D = (
+    "Source D is the milder of the two on the paper's ranges: it leaves the test-negative design "
+    "unbiased, and its worst effect on the traditional design is slightly below that of B1 and B2."
+)
+
+_SUMMARY, _COMPARISON, _END = "Summary of results", "Comparison of designs", "Conclusions"
+_ALL, _RANDOM, _UNEQUAL = tuple(UPTAKES), (1,), (2, 3)
+_NEGATIVE, _TRADITIONAL = DESIGNS[:1], DESIGNS[1:]
+_ILL, _ATTENDED = OUTCOMES[:1], OUTCOMES[1:]
+
+# Where the paper says it, the block of Table 4, and the band in which its worst bias should lie.
+_SIZES = [
+    ("Results", Cells("B1,B2,D", _RANDOM, _NEGATIVE, _ILL), "none"),
+    ("Results", Cells("B1,B2,C,D", _RANDOM, _NEGATIVE, _ATTENDED), "none"),
+    ("Results", Cells("D", _UNEQUAL, _NEGATIVE, _ILL), "none"),
+    ("Results", Cells("C,D", _UNEQUAL, _NEGATIVE, _ATTENDED), "none"),
+    (_SUMMARY, Cells("A", _ALL, _NEGATIVE), "severe"),
+    (_SUMMARY, Cells("B1,B2", _UNEQUAL, _NEGATIVE), "substantial"),
+    (_SUMMARY, Cells("B1,B2", _UNEQUAL, _TRADITIONAL), "substantial"),
+    (_SUMMARY, Cells("BS", _ALL, _NEGATIVE), "none"),
+    (_SUMMARY, Cells("C", _ALL, _NEGATIVE, _ILL), "severe"),
+    (_SUMMARY, Cells("C", _ALL, _TRADITIONAL, _ILL), "severe"),
+    (_SUMMARY, Cells("C", _ALL, _NEGATIVE, _ATTENDED), "none"),
+    (_SUMMARY, Cells("C", _ALL, _TRADITIONAL, _ATTENDED), "little"),
+    (_SUMMARY, Cells("D", _ALL, _NEGATIVE), "none"),
+    (_SUMMARY, Cells("D", _UNEQUAL, _TRADITIONAL), "substantial"),
+    (_SUMMARY, Cells("BS,C,D", _ALL, _NEGATIVE, _ATTENDED), "none"),
+    (_END, Cells("A,B1,B2,C,D", _ALL, DESIGNS, _ILL), "severe"),
+    (_END, Cells("BS,D", _ALL, _NEGATIVE, _ILL), "none"),
+    (_END, Cells("None", _ALL, _TRADITIONAL, _ILL), "little"),
+]
+
+
+def _label(cells: Cells) -> str:
+    numbers = " and ".join(map(str, cells.scenarios))
+    scenarios = [] if cells.scenarios == _ALL else [f"scenario{'s' * (' ' in numbers)} {numbers}"]
+    narrowed = [names[0] for names in (cells.designs, cells.outcomes) if len(names) == 1]
+    return ", ".join([cells.sources, *scenarios, *narrowed])
+
+
+def _sizes() -> Iterator[Claim]:
+    for where, cells, size in _SIZES:
+        found = "none" if cells.worst < ZERO else BANDS[band(cells.worst)]
+        yield statement(
+            where,
+            f"{_label(cells)}, worst bias",
+            size,
+            f"{found} ({fixed(cells.worst)})",
+            holds=found == size,
+            test="the largest absolute bias is zero, or lies in that band of Table 4",
+        )
+
+
+def _invariances() -> Iterator[Claim]:
+    for sources, across in [
+        *((sources, "scenario") for sources in ("A", "C")),
+        *((sources, "outcome") for sources in ("A", "B1,B2", "D")),
+    ]:
+        values = np.array([astuple(spread) for spread in Cells(sources).spreads()])
+        by_axis = values.reshape(len(UPTAKES), len(DESIGNS), len(OUTCOMES), -1)
+        gap = float(np.ptp(by_axis, axis=0 if across == "scenario" else 2).max())
+        yield statement(
+            _SUMMARY,
+            f"{sources}, dependence on the {across}",
+            "none",
+            f"largest difference {fixed(gap)}",
+            holds=gap < ZERO,
+            test="the range and mean of the bias are the same",
+        )
+
+
+def _milder(where: str, first: Cells, second: Cells, cause: str = "") -> Claim:
+    rival = second.sources if second.sources != first.sources else second.designs[0]
+    return statement(
+        where,
+        f"{_label(first)}, against {rival}",
+        "the first is less biased",
+        f"mean {fixed(first.typical)} against {fixed(second.typical)}; "
+        f"largest {fixed(first.worst)} against {fixed(second.worst)}",
+        holds=first.typical < second.typical,
+        test="its mean absolute bias is smaller",
+        cause=cause,
+    )
+
+
+def _orders() -> Iterator[Claim]:
+    health = Cells("B1,B2", _UNEQUAL, DESIGNS, _ILL)
+    for other in ("A", "C", "D"):
+        yield _milder(_SUMMARY, health, health._replace(sources=other), MILDER_D * (other == "D"))
+    yield _milder(_COMPARISON, Cells("A", _ALL, _TRADITIONAL), Cells("A", _ALL, _NEGATIVE))
+    for cells in (*(Cells(s, _UNEQUAL) for s in ("B1,B2", "BS", "D")), Cells("C", outcomes=_ILL)):
+        first, second = (cells._replace(designs=(design,)) for design in DESIGNS)
+        yield _milder(_COMPARISON, first, second)
+    shares = experiments.head_to_head()["Test-negative closer"]
+    yield statement(
+        "Abstract",
+        "without A, which design is closer",
+        "usually the test-negative",
+        f"in {shares.min():.0%} to {shares.max():.0%} of the grid, by scenario and outcome",
+        holds=shares.min() > 0.5,
+        test="it is closer in most of the grid, for every scenario and outcome",
+    )
+
+
+def _source_c() -> Iterator[Claim]:
+    spread = cell("C", 1).bias["case-control", "attended"]
+    yield statement(
+        _SUMMARY,
+        "C, case-control, attended, dependence on the ratio",
+        "none",
+        f"the bias runs from {fixed(spread.low)} to {fixed(spread.high)}",
+        holds=spread.high - spread.low < ZERO,
+        test="the bias is constant",
+        cause=PROPORTIONAL,
+    )
+    with_c, without = (Cells(sources, outcomes=_ATTENDED).worst for sources in ("C", "None"))
+    yield statement(
+        "Abstract",
+        "C, attended",
+        "source C adds no bias",
+        f"largest absolute bias {fixed(with_c)} with it, {fixed(without)} without",
+        holds=with_c < without + ZERO,
+        test="the largest absolute bias does not rise",
+    )
+    truth = careseeking.evaluate(settings.EXAMPLES["C 0.5"])
+    yield statement(
+        _END,
+        "C, order of the true VEs",
+        "lower against attended than against symptomatic flu",
+        f"{fixed(truth.true_attended)} attended, {fixed(truth.true_symptomatic)} symptomatic",
+        holds=truth.true_attended < truth.true_symptomatic,
+        test="that order holds at a ratio of 0.5",
+        cause=REVERSED_ORDER,
+    )
+
+
+def _precision() -> Iterator[Claim]:
+    def worst(sources: str, numbers: tuple[int, ...], design: str) -> float:
+        return max(cell(sources, number).standard_error[design].high for number in numbers)
+
+    def gap(sources: str) -> float:
+        errors = (cell(sources, number).standard_error for number in UPTAKES)
+        return max(abs(error[DESIGNS[0]].mean - error[DESIGNS[1]].mean) for error in errors)
+
+    every = settings.COMBINATIONS[-1]
+    unequal, random = (worst(every, numbers, DESIGNS[0]) for numbers in (_UNEQUAL, _RANDOM))
+    yield statement(
+        "Precision",
+        "non-random vaccination",
+        "may reduce precision",
+        f"largest test-negative standard error {fixed(unequal)}, against {fixed(random)}",
+        holds=unequal > random,
+        test="with every source, the largest standard error rises",
+    )
+    negative, traditional = (
+        fmean(cell("A", number).standard_error[design].mean for number in UPTAKES)
+        for design in DESIGNS
+    )
+    largest = " against ".join(fixed(worst("A", _ALL, design)) for design in DESIGNS)
+    yield statement(
+        "Precision",
+        "with A",
+        "the test-negative design is somewhat less precise",
+        f"mean standard error {fixed(negative)} against {fixed(traditional)}; largest {largest}",
+        holds=negative > traditional,
+        test="its mean standard error is the greater",
+    )
+    widest = max(gap(sources) for sources in settings.COMBINATIONS if "A" not in sources)
+    yield statement(
+        "Precision",
+        "without A",
+        "the designs are about equally precise",
+        f"mean standard errors differ by at most {fixed(widest)}",
+        holds=widest < 0.02,
+        test="mean standard errors differ by less than 0.02, which is our reading of 'similar'",
+    )
+
+
+def _asides() -> Iterator[Claim]:
+    tests = {"sensitivity": (0.7, 1), "specificity": (0.9, 1)}
+    estimates = [settings.column(design) for design in DESIGNS]
+    imperfect = careseeking.evaluate_grid(settings.scenario(), tests)[estimates].to_numpy()
+    perfect = settings.quantities(settings.scenario())
+    change = imperfect - [perfect[design] for design in DESIGNS]
+    yield statement(
+        "Background",
+        "an imperfect test",
+        "lowers the estimate",
+        f"the two estimates change by {fixed(change.min())} to {fixed(change.max())}",
+        holds=change.min() < -ZERO and change.max() < ZERO,
+        test="at baseline, for sensitivity 0.7 to 1 and specificity 0.9 to 1, neither one rises",
+    )
+    check = experiments.against_simulation()
+    gap = (check["Simulated mean"] - check["Formula"]).abs().max()
+    yield statement(
+        "Methods",
+        "the closed forms",
+        "are the expected values of the estimates",
+        f"means of {experiments.REPLICATES:,} simulated studies are within {fixed(gap)}",
+        holds=gap < 0.01,
+        test="they agree within 0.01, the paper's last printed digit",
+    )
+
+
+def claims() -> list[Claim]:
+    """List the ledger's rows for the prose."""
+    return [*_sizes(), *_invariances(), *_orders(), *_source_c(), *_precision(), *_asides()]

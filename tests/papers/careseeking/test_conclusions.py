@@ -1,0 +1,103 @@
+"""What the chapter says in words about its tables and figures."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.careseeking.cases import cells, scenarios
+from vebias.careseeking import OUTCOMES, evaluate, simulate
+from vebias.papers.careseeking import appraisal, experiments, settings, tables
+from vebias.papers.careseeking.settings import BANDS, FIGURES, STEP, band, scenario
+
+
+@pytest.mark.parametrize(
+    ("bias", "name"),
+    [(0.0499, "little"), (-0.05, "moderate"), (0.1, "substantial"), (0.6 - 0.4, "severe")],
+)
+def test_a_band_includes_its_lower_edge(bias, name):
+    assert BANDS[band(bias)] == name
+
+
+@pytest.mark.parametrize("outcome", OUTCOMES)
+def test_table_4_is_whole_and_names_each_band_that_it_shades(outcome):
+    html = tables.table_4(outcome).html()
+    assert html.count('class="band-') == 12 * 3 * 2
+    for position, name in enumerate(BANDS):
+        assert html.count(f'"band-{position}"') == html.count(f" {name}</td>") > 0
+
+
+def test_source_a_moves_the_traditional_design_less_and_the_other_way():
+    steps = FIGURES[2].values(STEP).diff().dropna()
+    assert (steps["test_negative"] > 0).all()
+    assert (steps["case_control"] < 0).all()
+    assert steps["test_negative"].sum() > -steps["case_control"].sum()
+
+
+@pytest.mark.parametrize("number", [3, 4])
+def test_the_test_negative_curve_meets_the_truth_only_at_equal_ratios(number):
+    curve = FIGURES[number].values(0.05)
+    unbiased = np.isclose(curve["test_negative"], curve["true_symptomatic"])
+    assert curve["healthy_rr_flu"][unbiased].tolist() == pytest.approx([0.75])
+
+
+def test_who_is_vaccinated_sets_the_direction_of_source_d():
+    healthy, frail = (FIGURES[number].values(STEP)["case_control"] for number in (6, 7))
+    assert healthy.is_monotonic_decreasing
+    assert frail.is_monotonic_increasing
+
+
+def test_rarer_illness_narrows_the_test_negative_lead():
+    common, rare = (experiments.head_to_head(rarer) for rarer in (1, appraisal.RARER))
+    random = common["Scenario"] == 1
+    assert (rare["Test-negative closer"] < common["Test-negative closer"])[~random].all()
+    np.testing.assert_allclose(rare[random].iloc[:, -2], rare[random].iloc[:, -1], atol=1e-3)
+
+
+@given(scenarios(perfect_test=True))
+def test_the_test_negative_bias_is_proportional_to_one_minus_the_true_ve(case):
+    def bias(rr):
+        return evaluate(replace(case, vaccine_rr_flu=rr)).test_negative - (1 - rr)
+
+    assert bias(0.8) == pytest.approx(4 * bias(0.2), abs=1e-9)
+
+
+@given(scenarios(perfect_test=True, vaccine_rr_other=1), st.sampled_from([0, 1]))
+def test_within_a_health_group_only_a_and_c_bias_the_test_negative_design(case, share):
+    result = evaluate(replace(case, healthy_share=share))
+    assert result.test_negative == pytest.approx(result.true_attended)
+
+
+@given(scenarios(specificity=1))
+def test_lost_sensitivity_leaves_the_traditional_design_alone(case):
+    perfect = evaluate(replace(case, sensitivity=1))
+    assert evaluate(case).case_control == pytest.approx(perfect.case_control)
+
+
+@given(st.floats(0.1, 0.39) | st.floats(0.41, 2))
+def test_false_positives_raise_the_traditional_estimate_if_other_illness_falls_more(ratio):
+    imperfect, perfect = (evaluate(scenario(A=ratio, specificity=sp)) for sp in (0.9, 1))
+    assert (imperfect.case_control > perfect.case_control) == (ratio < 0.4)
+
+
+@pytest.mark.slow
+def test_the_simulated_mean_falls_short_by_the_small_sample_bias_of_an_odds_ratio():
+    # To first order, E[ad / bc] exceeds the odds ratio by the factor 1 + 1/b + 1/c.
+    case, size = scenario(care_flu=1, care_other=1), 400
+    shares = cells(case)
+    tested = sum(shares["positive"] + shares["negative"])
+    excess = tested / size * (1 / shares["positive"][1] + 1 / shares["negative"][0])
+    studies = simulate(case, replicates=20_000, n_tested=size, n_cases=1, n_controls=1)
+    shortfall = evaluate(case).test_negative - studies["test_negative"]
+    assert shortfall.mean() > 4 * shortfall.sem()
+    assert shortfall.mean() == pytest.approx(0.4 * excess, abs=4 * shortfall.sem())
+
+
+@pytest.mark.slow
+def test_the_quoted_numbers_have_closed_forms():
+    quoted = appraisal.numbers()
+    assert quoted["baseline_bias"] == settings.fixed(0.4 - 0.4 * 0.7 / 0.76)
+    assert quoted["tolerable_a"] == f"{0.4 / 0.45:.2f} to {0.4 / 0.35:.2f}"
+    assert (quoted["example_a"], quoted["example_c"]) == ("2.00", "0.50")
