@@ -1,7 +1,7 @@
 """The simulation as its authors ran it, replayed from their seed.
 
 The order of the draws and the make-up of each design are facts read from their public script
-(github.com/suahjl/vemethod-simulation-frictions); the chapter lists where they depart from the text.
+(github.com/suahjl/vemethod-simulation-frictions); the chapter sets them beside the text.
 """
 
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""The paper's closed forms: bias in a single period (Appendix B) and the number needed to vaccinate."""
+"""The paper's closed forms: single-period bias (Appendix B), and the number needed to vaccinate."""
 
 from vebias.core import checks
 from vebias.rollout.setting import Setting, check_setting
