@@ -10,7 +10,7 @@ from vebias.core import checks
 from vebias.core.arrays import Floats
 from vebias.rollout.designs import DESIGNS
 
-__all__ = ["DRIVERS", "bias", "drivers_of_bias", "pairwise_ranks"]
+__all__ = ["DRIVERS", "POOLED", "bias", "drivers_of_bias", "pairwise_ranks"]
 
 DRIVERS = (
     "days",

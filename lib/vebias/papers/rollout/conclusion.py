@@ -1,0 +1,238 @@
+"""Which of the paper's findings hold under the model that its text states."""
+
+import pandas as pd
+
+from vebias import rollout
+from vebias.ledger import Claim, Verdict
+from vebias.pages import COLOURS, LINE_STYLES, MARKERS, Chart, Table, new_figure
+from vebias.papers import reports
+from vebias.papers.rollout import results
+from vebias.papers.rollout.claims import slope_claims
+from vebias.papers.rollout.findings import findings
+from vebias.papers.rollout.layout import BIAS, heat_map, numbers
+from vebias.papers.rollout.settings import (
+    COUNT_DESIGNS,
+    DESIGN_NAMES,
+    OBSERVED_DESIGNS,
+    OTHER_DESIGNS,
+    SCENARIOS,
+)
+from vebias.papers.rollout.wording import span
+from vebias.rollout.as_run import AUTHORS_SEED
+
+TIME_AWARE = ["cox_observed", "persondays_observed", "tnd_multiple"]
+
+_DISTINCT = ["logistic_observed", "population_observed", *TIME_AWARE]
+_OBSERVED = list(OBSERVED_DESIGNS)
+_REPLICATES = 2000
+
+
+def _engines() -> dict[str, results.Summary]:
+    return {"As run": results.as_run(), "As stated": results.as_stated()}
+
+
+def _holds(claim: Claim) -> bool:
+    return claim.verdict is Verdict.EXACT
+
+
+def findings_table() -> list[Table]:
+    """Put each of the paper's findings to both engines.
+
+    Returns
+    -------
+    list of Table
+        The findings on which the engines disagree, and all of them.
+    """
+    rows = [
+        (
+            f"{run.where}. {run.published_text}",
+            *("holds" if _holds(claim) else "does not hold" for claim in (run, stated)),
+            run.rule,
+            run.computed_text,
+            stated.computed_text,
+        )
+        for run, stated in zip(*map(findings, _engines().values()), strict=True)
+    ]
+    columns = ["Finding", "As run", "As stated", "Test", "Values as run", "Values as stated"]
+    frame = pd.DataFrame(rows, columns=columns)
+    changed = frame.loc[frame["As run"] != frame["As stated"], columns[:3]]
+    return [
+        Table(changed, name="findings-changed", caption="The findings that depend on the engine."),
+        Table(frame, name="findings", caption="All findings, with tests and values.", folded=True),
+    ]
+
+
+def rollout_speed() -> tuple[Chart, Table]:
+    """Draw bias against the speed of the rollout, with all else ideal.
+
+    Returns
+    -------
+    tuple
+        The chart and its values.
+    """
+    curves = {name: run.response("daily_uptake")[_DISTINCT] for name, run in _engines().items()}
+    figure, panels = new_figure(1, 2, height=4.4, sharey=True)
+    for axes, (name, curve) in zip(panels, curves.items(), strict=True):
+        axes.axhline(0, color="grey", lw=0.8)
+        for series, design in enumerate(_DISTINCT):
+            style = LINE_STYLES[series % len(LINE_STYLES)] + MARKERS[series]
+            words = DESIGN_NAMES[design].removesuffix(", observed")
+            axes.plot(curve[design], style, color=COLOURS[series], ms=4, label=words)
+        axes.set(title=name, xlabel="Daily chance of vaccination")
+    panels[0].set_ylabel(BIAS)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    chart = Chart(
+        figure,
+        name="rollout-speed",
+        caption="Mean bias against the speed of the rollout, with all else ideal.",
+        alt="As run, Cox, person-days and the all-tests TND fall well below zero as the rollout "
+        "slows. As stated, those three stay flat near zero. The logistic design rises in both.",
+    )
+    values = pd.concat(curves, names=["engine"])
+    return chart, numbers(values, name=chart.name, caption="The values drawn.")
+
+
+def robustness() -> Table:
+    """Set the paper's measure of robustness beside the size of the bias itself.
+
+    Returns
+    -------
+    Table
+        A row for each design that needs tests.
+    """
+    columns = {
+        f"{measure}, {name.lower()}": getattr(run, field)[_OBSERVED]
+        for measure, field in (("Mean slope", "sensitivity"), ("Mean absolute bias", "mean_size"))
+        for name, run in _engines().items()
+    }
+    return numbers(
+        pd.DataFrame(columns).rename_axis("design"),
+        name="robustness",
+        caption="Two measures of robustness over the whole grid, in points.",
+        folded=False,
+    )
+
+
+def errors_at_the_papers_size() -> tuple[Chart, Table]:
+    """Draw each design's root mean squared error in the nine scenarios, under the stated model.
+
+    Returns
+    -------
+    tuple
+        The chart and its values.
+    """
+    summaries = {
+        name: 100 * rollout.performance(rollout.simulate(setting, _REPLICATES), setting.mean_ve)
+        for name, setting in SCENARIOS.items()
+    }
+    table = pd.concat(summaries, names=["scenario"])
+    example = SCENARIOS["C"]
+    return heat_map(
+        table["rmse"].unstack().loc[list(SCENARIOS), list(rollout.DESIGNS)],
+        name="scenario-errors",
+        caption=f"Root mean squared error under the stated model, with {example.n:,} people and "
+        f"{example.days} days. Each scenario has {_REPLICATES:,} studies, and Monte Carlo errors "
+        f"are at most {table['rmse_se'].max():.1f} points.",
+        alt="A heat map of nine scenarios by ten designs. Errors are a few points where testing is "
+        "daily, and tens of points in scenarios D and E, where the all-tests TND does best of the "
+        "designs that need tests.",
+        unit="Root mean squared error (points)",
+        limits=(0, 40),
+    )
+
+
+def _slopes_by_seed() -> pd.DataFrame:
+    runs = {
+        f"Seed {AUTHORS_SEED} (the authors')": results.as_run().slopes,
+        **{f"Seed {seed}": slopes for seed, slopes in results.slopes_with_other_seeds().items()},
+        "As stated": results.as_stated().slopes,
+    }
+    by_run = {name: t.loc[list(results.SEED_DESIGNS), "test_willing"] for name, t in runs.items()}
+    return pd.DataFrame(by_run).T.rename_axis("run")
+
+
+def shared_seed() -> Table:
+    """Show a slope that can only be noise, from several seeds.
+
+    Returns
+    -------
+    Table
+        A row a run.
+    """
+    return numbers(
+        _slopes_by_seed(),
+        name="shared-seed",
+        caption="The slope on Θτ, over the whole grid, in two designs that never look at a test.",
+        folded=False,
+    )
+
+
+def _risk_effects() -> pd.DataFrame:
+    run = results.as_stated()
+    bias = run.response("risk_ratio")[_OBSERVED]
+    effects = {
+        "At kα = 0.5": bias.loc[0.5] - bias.loc[1.0],
+        "At kα = 1.5": bias.loc[1.5] - bias.loc[1.0],
+        "The regression, at either": 0.5 * run.slopes.loc[_OBSERVED, "risk_ratio"],
+    }
+    return pd.DataFrame(effects).rename_axis("design")
+
+
+def folded_ratio() -> Table:
+    """Set the effect of unequal risk beside what the regression predicts.
+
+    Returns
+    -------
+    Table
+        A row for each design that needs tests.
+    """
+    return numbers(
+        _risk_effects(),
+        name="folded-ratio",
+        caption="The change in mean bias from kα = 1, in points, under the stated model with all "
+        "else ideal, and the change that its Figure 3 predicts.",
+        style="+.1f",
+        folded=False,
+    )
+
+
+def quoted() -> dict[str, str]:
+    """Format the numbers that the chapter's prose quotes.
+
+    Returns
+    -------
+    dict
+        Text by name.
+    """
+    run, stated = _engines().values()
+
+    def exact(slopes: pd.DataFrame, designs: tuple[str, ...]) -> str:
+        rows = slope_claims("3", slopes.loc[list(designs)])
+        return f"{sum(map(_holds, rows))} of {len(rows)}"
+
+    def slow_rollout(engine: results.Summary) -> pd.Series:
+        bias = engine.response("daily_uptake")
+        return (bias.iloc[0] - bias.iloc[-1]).abs()
+
+    persondays = tuple(design for design in COUNT_DESIGNS if design.startswith("persondays"))
+    noise = run.intervals.loc[("logistic_true", "test_willing")]
+    holding = [sum(map(_holds, findings(engine))) for engine in (run, stated)]
+    return {
+        "verdicts": reports.verdict_sentence("rollout"),
+        "sets": f"{run.sets:,}",
+        "exact_slopes": exact(run.slopes, OTHER_DESIGNS),
+        "absolute_slopes": exact(run.absolute, OTHER_DESIGNS),
+        "persondays_maximum": exact(run.slopes, persondays),
+        "persondays_limit": exact(results.slopes_at_infinite_dispersion(), persondays),
+        "findings": str(len(findings(run))),
+        "hold_as_run": str(holding[0]),
+        "hold_as_stated": str(holding[1]),
+        "slow_as_run": span(slow_rollout(run)[TIME_AWARE], 0),
+        "slow_as_stated": f"{slow_rollout(stated)[TIME_AWARE].max():.1f}",
+        "slow_logistic": f"{slow_rollout(stated)['logistic_true']:.1f}",
+        "size_all_tests": f"{stated.mean_size['tnd_multiple']:.1f}",
+        "size_one_test": f"{stated.mean_size['tnd_first']:.1f}",
+        "size_cohorts": span(stated.mean_size[_OBSERVED[:4]]),
+        "noise": f"{noise['estimate']:.2f} ({noise['lower']:.2f} to {noise['upper']:.2f})",
+        "higher_risk": span(_risk_effects()["At kα = 1.5"], 0),
+    }

@@ -1,0 +1,282 @@
+"""The paper's findings in words, each with a test that can be put to either engine."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from vebias.ledger import Claim, parse_printed, statement
+from vebias.papers import printed_values
+from vebias.papers.rollout.results import Summary, rescaled
+from vebias.papers.rollout.settings import (
+    COUNT_DESIGNS,
+    DESIGN_NAMES,
+    OBSERVED_DESIGNS,
+    OTHER_DESIGNS,
+    RESCALED,
+    SEVERE,
+    SYMBOLS,
+    TEST_NEGATIVE,
+    TRUE_DESIGNS,
+)
+from vebias.papers.rollout.wording import COUNT_FITS, ascending, listing, span
+from vebias.rollout import DESIGNS
+
+_ALL, _OBSERVED = list(DESIGNS), list(OBSERVED_DESIGNS)
+_LOW = 10  # points: half the range of the paper's colour scale
+_GROWING = ["logistic_observed", "tnd_first", "population_observed"]
+
+# For each design: the drivers that Section 3.2 puts first, and those it puts next.
+_LEADING = {
+    "logistic_true": [{"risk_ratio"}],
+    "cox_true": [{"risk_ratio"}, {"daily_uptake"}],
+    "persondays_true": [{"daily_uptake"}],
+    "population_true": [{"risk_ratio"}, {"daily_uptake"}],
+    "logistic_observed": [{"testing_ratio", "daily_testing"}],
+    "cox_observed": [{"testing_ratio", "daily_testing"}],
+    "persondays_observed": [{"testing_ratio", "daily_uptake", "daily_testing", "vax_willing"}],
+    "population_observed": [{"testing_ratio", "daily_uptake", "daily_testing", "vax_willing"}],
+    "tnd_first": [{"testing_ratio"}, {"daily_testing", "risk_ratio"}],
+    "tnd_multiple": [{"risk_ratio"}, {"testing_ratio", "vax_willing", "daily_uptake"}],
+}
+
+
+def _growth(sets: pd.DataFrame) -> pd.Series:
+    """Give the change in mean absolute bias from the shortest follow-up to the longest."""
+    by_days = sets[_GROWING].abs().groupby(sets["days"]).mean()
+    return by_days.iloc[-1] - by_days.iloc[0]
+
+
+def _ideal(run: Summary) -> Iterator[Claim]:
+    ideal = run.ideal()
+    mean, size = ideal[_ALL].mean(), ascending(ideal[_OBSERVED].abs().mean())
+    twins = ideal[[*TRUE_DESIGNS, "logistic_true"]].to_numpy() - ideal[_OBSERVED[:5]].to_numpy()
+    yield statement(
+        "Section 3.1",
+        "ideal, equivalent designs",
+        "With perfect testing, observed cohorts equal true ones, and the one-test TND the logistic",
+        f"largest difference {np.abs(twins).max():.4f}",
+        holds=np.abs(twins).max() < 1e-6,
+        test="equal in every ideal set",
+    )
+    yield statement(
+        "Section 3.1",
+        "ideal, least biased",
+        "Under ideal conditions the all-tests TND is least biased, then Cox",
+        listing(size[:3], 2),
+        holds=list(size.index[:2]) == ["tnd_multiple", "cox_observed"],
+        test="order of mean absolute bias",
+    )
+    yield statement(
+        "Section 4",
+        "ideal, best designs",
+        "Under ideal conditions the count and Cox cohorts do best",
+        listing(size, 2),
+        holds="cox_observed" in size.index[:2] and bool(size.index[:2].isin(COUNT_DESIGNS).any()),
+        test="Cox and a count design have the two smallest mean absolute biases",
+        cause="Section 3.1 puts the all-tests TND first under these conditions, and so does the "
+        "replay. The count design with a population offset is the most biased.",
+    )
+    yield statement(
+        "Section 3.1",
+        "ideal, direction",
+        "Under ideal conditions the logistic and one-test TND run high, the population offset low",
+        listing(mean[_GROWING]),
+        holds=list(np.sign(mean[_GROWING])) == [1, 1, -1],
+        test="sign of mean bias",
+    )
+    yield statement(
+        "Section 3.1",
+        "ideal, follow-up",
+        "Those three biases grow with follow-up",
+        listing(_growth(ideal)),
+        holds=bool((_growth(ideal) > 0).all()),
+        test="mean absolute bias at 60 days less that at 20 is positive",
+    )
+    gradual = run.ideal(but="daily_uptake").query("daily_uptake < 1")
+    signs = gradual[_GROWING].mean()
+    yield statement(
+        "Section 3.1",
+        "gradual rollout",
+        "Under a gradual rollout the opposite holds",
+        f"mean bias: {listing(signs)}. Growth with follow-up: {listing(_growth(gradual))}",
+        holds=list(np.sign(signs)) == [-1, -1, 1] or bool((_growth(gradual) < 0).all()),
+        test="either the three signs or the three trends with follow-up reverse",
+        cause="The cause is unknown. The sentence does not say what reverses; neither of the two "
+        "readings that we tried holds on average.",
+    )
+    yield statement(
+        "Abstract",
+        "design matters without frictions",
+        "The choice of design affects bias even under ideal conditions",
+        f"mean bias {span(mean)}",
+        holds=np.ptp(mean) > _LOW,
+        test=f"the designs' mean biases span more than {_LOW} points",
+    )
+
+
+def _one_friction(run: Summary) -> Iterator[Claim]:
+    uptake = run.response("daily_uptake")
+    shift = (uptake.iloc[0] - uptake.iloc[-1]).abs()
+    yield statement(
+        "Abstract",
+        "rollout speed",
+        "Changing coverage drives bias, whatever the design",
+        listing(shift[_OBSERVED]),
+        holds=bool((shift > 1).all()),
+        test="the slowest rollout moves every design's mean bias by over a point, all else ideal",
+    )
+    risk = run.response("risk_ratio")
+    yield statement(
+        "Section 3.1",
+        "baseline risk, direction",
+        "Higher risk among the vax-unwilling raises estimated VE, and lower risk lowers it",
+        f"from the lowest ratio to the highest, a rise of {span(risk.iloc[-1] - risk.iloc[0])}",
+        holds=bool((risk.diff().dropna() > 0).all(axis=None)),
+        test="every design's mean bias rises at every step, all else ideal",
+    )
+    size = risk.abs().mean(axis=1)
+    yield statement(
+        "Section 3.1",
+        "baseline risk, size",
+        "Unequal baseline risk tends to increase bias",
+        f"{size.drop(1.0).mean():.1f} against {size[1.0]:.1f}",
+        holds=size.drop(1.0).mean() > size[1.0],
+        test="absolute bias is larger on average at the ratios other than 1",
+    )
+    ideal = ascending(run.ideal()[_OBSERVED].abs().mean())
+    fewer = run.ideal(but="test_willing").query("test_willing < 1")[_OBSERVED].abs().mean()
+    yield statement(
+        "Section 3.1",
+        "fewer willing to test",
+        "Fewer people willing to test has mixed effects, and reverses some findings",
+        f"change in mean absolute bias: {listing((fewer - ideal)[_OBSERVED])}",
+        holds=(fewer - ideal).min() < 0 < (fewer - ideal).max()
+        and list(ascending(fewer).index) != list(ideal.index),
+        test="some designs gain and some lose, and their order changes",
+    )
+
+
+def _scenarios(run: Summary) -> Iterator[Claim]:
+    cells = run.scenarios
+    mean, size = (table.groupby("scenario").mean() for table in (cells, cells.abs()))
+    low = (cells[list(COUNT_DESIGNS)] < 0).mean(axis=None)
+    yield statement(
+        "Section 3.1",
+        "scenarios, count designs",
+        "Across the scenarios, count designs generally run low",
+        f"{low:.0%} of cells",
+        holds=low > 0.5,
+        test="most of their cells in Figure 2 are negative",
+    )
+    yield statement(
+        "Section 3.1",
+        "scenario A",
+        "Biases are low in scenario A",
+        span(cells.loc["A"].to_numpy().flat),
+        holds=cells.loc["A"].abs().max(axis=None) < _LOW,
+        test=f"every cell is within {_LOW} points",
+    )
+    for name in "BC":
+        order = ascending(size.loc[name, _OBSERVED])
+        yield statement(
+            "Section 3.1",
+            f"scenario {name}",
+            f"Cox and the all-tests TND do best in scenario {name}",
+            listing(order[:3]),
+            holds=set(order.index[:2]) == {"cox_observed", "tnd_multiple"},
+            test="smallest mean absolute bias of the six designs that need tests",
+        )
+    yield statement(
+        "Section 3.1",
+        "scenario C, logistic",
+        "The logistic cohort runs high in scenario C",
+        listing(mean.loc["C", ["logistic_true", "logistic_observed"]]),
+        holds=mean.loc["C", ["logistic_true", "logistic_observed"]].min() > 0,
+        test="sign of mean bias",
+    )
+    for name in "DE":
+        order = ascending(size.loc[name, _OBSERVED])
+        yield statement(
+            "Section 3.1",
+            f"scenario {name}",
+            f"In scenario {name} all designs run well low, the all-tests TND least so",
+            listing(mean.loc[name, order.index]),
+            holds=order.index[0] == "tnd_multiple" and mean.loc[name, _OBSERVED].max() < -_LOW,
+            test=f"the six designs that need tests average below -{_LOW} points, in that order",
+        )
+    severe = cells.loc[list(SEVERE), _OBSERVED].abs()
+    yield statement(
+        "Section 3.1",
+        "severe outcomes",
+        "For severe outcomes, bias is minimal except in count designs",
+        listing(ascending(severe.mean())),
+        holds=severe.filter(items=OTHER_DESIGNS).max(axis=None) < _LOW
+        and severe.mean().idxmax() in COUNT_DESIGNS,
+        test=f"the others are within {_LOW} points, and a count design is the most biased",
+    )
+
+
+def _drivers(run: Summary) -> Iterator[Claim]:
+    slopes = run.slopes
+    yield statement(
+        "Section 3.2",
+        "mean VE",
+        "A weaker vaccine lowers the bias of every design but the true logistic",
+        listing(slopes["mean_ve"]),
+        holds=list(slopes.index[slopes["mean_ve"] > 0]) == ["logistic_true"],
+        test="sign of the slope",
+    )
+    for design, tiers in _LEADING.items():
+        order = -ascending(-slopes.loc[design].drop("mean_ve").abs())
+        names = iter(order.index)
+        said = ", then ".join(", ".join(v for k, v in SYMBOLS.items() if k in t) for t in tiers)
+        yield statement(
+            "Section 3.2",
+            f"leading drivers, {DESIGN_NAMES[design]}",
+            f"The leading drivers for “{DESIGN_NAMES[design]}” are {said}",
+            listing(order[: sum(map(len, tiers)) + 1]),
+            holds=all({next(names) for _ in tier} == tier for tier in tiers),
+            test="order of absolute slopes, mean VE aside",
+            cause=COUNT_FITS if design in COUNT_DESIGNS else "",
+        )
+    for where, table in (
+        ("Section 3.2", slopes),
+        ("Section E.3", rescaled(slopes, RESCALED["E.7"])),
+    ):
+        order = ascending(table.loc[_OBSERVED].abs().mean(axis=1))
+        yield statement(
+            where,
+            "most robust designs",
+            "Of the designs that need tests, the two TNDs are least sensitive"
+            + (" in scenario D" if table is not slopes else ""),
+            listing(order[:3]),
+            holds=set(order.index[:2]) == set(TEST_NEGATIVE),
+            test="smallest mean absolute slope",
+        )
+    bound = {row["name"]: row["value"] for row in printed_values("rollout", "text")}
+    largest = 100 * run.wins.max(axis=None) / run.sets
+    yield statement(
+        "Section E.2",
+        "pairwise ranks",
+        f"No design beats another in more than {bound['largest pairwise share']} of sets",
+        f"at most {largest:.1f}%",
+        holds=largest <= parse_printed(bound["largest pairwise share"])[0],
+        test="largest share of sets with the smaller absolute bias",
+    )
+
+
+def findings(run: Summary) -> list[Claim]:
+    """Test each finding.
+
+    Parameters
+    ----------
+    run : Summary
+        Either engine's results. The causes that come with the rows refer to the replay.
+
+    Returns
+    -------
+    list of Claim
+        The same rows in the same order for either engine.
+    """
+    return [*_ideal(run), *_one_friction(run), *_scenarios(run), *_drivers(run)]

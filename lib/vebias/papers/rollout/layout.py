@@ -1,0 +1,134 @@
+"""The heat map and the table of numbers that most of the chapter's figures are made of."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+
+from vebias.pages import Chart, Table, new_figure
+from vebias.papers.rollout.wording import label
+
+BIAS = "Bias (points)"
+BIAS_RANGE = (-20, 20)  # the paper's
+
+_ROW_HEIGHT = 0.24
+_DARK = 0.45  # luminance below which white figures read better than black
+
+
+def shade(axes: Axes, values: pd.DataFrame, limits: tuple[float, float]) -> AxesImage:
+    """Colour a table's cells: blue to red about 0, or in one hue if nothing can be negative.
+
+    Parameters
+    ----------
+    axes : Axes
+        Where to draw.
+    values : DataFrame
+        Its index and columns label the axes.
+    limits : tuple of float
+        The ends of the colour scale.
+
+    Returns
+    -------
+    AxesImage
+        For `add_scale`.
+    """
+    palette = "RdBu_r" if limits[0] < 0 else "Purples"
+    image = axes.imshow(values, palette, aspect="auto", vmin=limits[0], vmax=limits[1])
+    columns = [label(column) for column in values.columns]
+    axes.set_xticks(range(len(columns)), columns, rotation=90 * (max(map(len, columns)) > 5))
+    axes.set_yticks(range(len(values)), [label(row) for row in values.index])
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    return image
+
+
+def add_scale(figure: Figure, image: AxesImage, axes: Any, unit: str) -> None:
+    """Put the colour scale above the panels.
+
+    Parameters
+    ----------
+    figure, image, axes
+        The figure, one panel's image, and all its panels.
+    unit : str
+        What the colours measure.
+    """
+    extend = "both" if image.get_clim()[0] < 0 else "max"
+    figure.colorbar(image, ax=axes, location="top", label=unit, aspect=35, pad=0.02, extend=extend)
+
+
+def numbers(
+    values: pd.DataFrame, *, name: str, caption: str, style: str = ".1f", folded: bool = True
+) -> Table:
+    """Tabulate values under the names that the chapter uses.
+
+    Parameters
+    ----------
+    values : DataFrame
+        Its index, whose levels must be named, gives the first columns.
+    name, caption, folded
+        As for `Table`.
+    style : str
+        The format of every value.
+
+    Returns
+    -------
+    Table
+        The table.
+    """
+    frame = values.rename(index=lambda key: label(key) if isinstance(key, str) else key)
+    formats = {label(column): style for column in values.columns}
+    frame = frame.reset_index().rename(columns=label)
+    return Table(frame, name=name, caption=caption, formats=formats, folded=folded)
+
+
+def heat_map(
+    values: pd.DataFrame,
+    *,
+    name: str,
+    caption: str,
+    alt: str,
+    unit: str = BIAS,
+    limits: tuple[float, float] = BIAS_RANGE,
+    decimals: int = 1,
+    group: int | None = None,
+) -> tuple[Chart, Table]:
+    """Draw a table as coloured cells that show their values.
+
+    Parameters
+    ----------
+    values : DataFrame
+        As for `numbers`.
+    name, caption, alt
+        As for `Chart`.
+    unit, limits
+        Those of the colour scale.
+    decimals : int
+        Shown in each cell below 10.
+    group : int, optional
+        Rule a line after every this many rows.
+
+    Returns
+    -------
+    tuple
+        The chart, and its values as a folded table.
+    """
+    long_labels = max(len(label(column)) for column in values.columns) > 5
+    figure, axes = new_figure(height=1.3 + 1.5 * long_labels + _ROW_HEIGHT * len(values))
+    image = shade(axes, values, limits)
+    cells = values.to_numpy(float)
+    luminance = image.to_rgba(cells)[..., :3] @ [0.3, 0.59, 0.11]
+    for (row, column), value in np.ndenumerate(cells):
+        if np.isfinite(value):
+            text = f"{value:z.{decimals if abs(value) < 9.95 else 0}f}".replace("-", "−")
+            colour = "white" if luminance[row, column] < _DARK else "black"
+            axes.text(column, row, text, ha="center", va="center", color=colour, in_layout=False)
+    for row in range(group, len(values), group) if group else ():
+        axes.axhline(row - 0.5, color="black", lw=0.8)
+    add_scale(figure, image, axes, unit)
+    return (
+        Chart(figure, name=name, caption=caption, alt=alt),
+        numbers(values, name=name, caption="The values drawn.", style=f".{decimals + 1}f"),
+    )
