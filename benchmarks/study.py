@@ -1,5 +1,6 @@
 """Time `vebias.study.estimate` on large files, against SciPy's exact interval a row at a time."""
 
+import os
 import tempfile
 import time
 from collections.abc import Callable
@@ -11,7 +12,6 @@ import pandas as pd
 from scipy.stats.contingency import odds_ratio
 
 from vebias import study
-from vebias.core.progress import silence_progress
 from vebias.files.table import MAX_ROWS
 
 BASELINE_ROWS = 20
@@ -60,7 +60,7 @@ def refuse(path: Path) -> None:
 
 def main() -> None:
     """Print the timings."""
-    silence_progress()
+    os.environ["VEBIAS_PROGRESS"] = "0"
     designs = list(study.DESIGNS)
     study.estimate(counts(10, designs))  # compile
 

@@ -41,6 +41,11 @@ def test_code_pages_are_guessed_and_say_so(label, page):
     assert decode(text.encode(page), "file") == (text, page, True)
 
 
+def test_one_pasted_byte_does_not_garble_the_rest():
+    data = "Zürich, Genève, ".encode() + "Besançon".encode("cp1252")
+    assert decode(data, "file") == ("Zürich, Genève, Besançon", "utf-8", True)
+
+
 def test_a_stated_encoding_is_used():
     assert decode("Plzeň".encode("cp1250"), "file", "cp1250") == ("Plzeň", "cp1250", False)
     with pytest.raises(ValueError, match="encoding must be"):

@@ -24,6 +24,7 @@ def read(tmp_path):
     return write_and_read
 
 
+@pytest.mark.filterwarnings("ignore:.*read as cp1252")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize(
     "text",
@@ -34,6 +35,7 @@ def read(tmp_path):
         SAMPLE.replace(" ", "\u00a0"),
         SAMPLE.replace("Zürich", "“Zürich”  # the site’s name"),
         SAMPLE.replace("Zürich", "\u2018Zürich’"),
+        f"```yaml\n// A remark\n{SAMPLE}```",
         f"---\n# A title\n\n{SAMPLE}",
         json.dumps(MEANT, indent="\t"),
         json.dumps(MEANT, ensure_ascii=False).replace('"Zürich"', "“Zürich”"),
@@ -140,6 +142,15 @@ def test_doubtful_values_are_refused_with_the_cause(read, written, annotation, c
 def test_faults_name_their_line(read, text, cause):
     with pytest.raises(ValueError, match=cause):
         read(text)
+
+
+def test_a_tab_is_as_wide_as_the_other_indents(read):
+    assert read("a:\n\tb: 1\n  c: 2") == {"a": {"b": 1, "c": 2}}
+
+
+def test_a_guessed_code_page_is_announced(read):
+    with pytest.warns(UserWarning, match="read as cp1252"):
+        read("a: Zürich", "cp1252")
 
 
 def test_a_windows_path_keeps_its_backslashes(read):

@@ -6,14 +6,12 @@ from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 from vebias.core import checks
-from vebias.files.spelling import Readings, readings
+from vebias.files.spelling import MISSING, Readings, readings
 from vebias.files.table import RawTable
 
 __all__ = ["DECIMAL_MARKS", "read_numbers"]
 
 DECIMAL_MARKS = ("point", "comma")
-
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "nr", "-", "–", "—", "."}
 
 
 class _Doubt(NamedTuple):
@@ -89,7 +87,7 @@ def read_numbers(
                 numbers.append(float(cell))  # type: ignore[arg-type]
             elif cell.isdecimal() and len(cell) < 30:
                 numbers.append(float(cell))
-            elif cell.lower() in _MISSING:
+            elif cell.lower() in MISSING:
                 numbers.append(math.nan)
             else:
                 found = readings(cell)

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+import warnings
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +21,8 @@ _MARKS = (
 _LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "mac_roman")
 _OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+# Fixed-width exports pad text with zero bytes. After a digit they may be a write that was cut off.
+_PADDING = re.compile(rb'(?<=[^\d\x00-\x1f])\x00+(?=[,;|"\t\r\n])')
 _SAMPLE_WORDS = 500
 
 
@@ -90,6 +93,16 @@ def _oddities(words: list[bytes], page: str) -> float:
     return count
 
 
+def _repaired(data: bytes) -> bytes | None:
+    """Mend UTF-8 into which a few Western characters were pasted; None if it is not that."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(data) - len(data.decode("utf-8", "ignore").encode())
+    if len(text) - len(text.encode("ascii", "ignore")) - strays < 2 * strays:
+        return None
+    western = {0xDC00 + code: bytes([code]).decode("cp1252", "replace") for code in range(128, 256)}
+    return text.translate(western).encode()
+
+
 def _code_page(data: bytes) -> str:
     words: dict[bytes, None] = {}
     for match in re.finditer(rb'[^\x00-\x20,;"]+', data):
@@ -132,12 +145,14 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
     chosen, guessed = _marked_encoding(data) or encoding, False
     binary = ValueError(f"{name} is not a text file")
     if chosen is None:
-        if b"\0" in data:
+        if b"\0" in data and b"\0" in (data := _PADDING.sub(b"", data)):
             raise binary
         try:
             data.decode(chosen := "utf-8")
         except UnicodeDecodeError:
-            chosen, guessed = _code_page(data), True
+            repaired = _repaired(data)
+            chosen, guessed = "utf-8" if repaired else _code_page(data), True
+            data = repaired or data
     try:
         text = data.decode(chosen)
     except LookupError:
@@ -155,7 +170,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
 
 
 def read_text(path: str | PathLike[str], *, max_bytes: int) -> str:
-    """Read a text file in UTF-8, UTF-16, UTF-32 or a Windows code page.
+    """Read a text file in UTF-8, UTF-16, UTF-32 or, with a warning, a guessed code page.
 
     Parameters
     ----------
@@ -169,4 +184,11 @@ def read_text(path: str | PathLike[str], *, max_bytes: int) -> str:
     str
         The text, without a byte-order mark, and with every line ending as a line feed.
     """
-    return decode(read_bytes(path, max_bytes=max_bytes), str(path)).text
+    text, encoding, guessed = decode(read_bytes(path, max_bytes=max_bytes), str(path))
+    if guessed:
+        warnings.warn(
+            f"{path} is not valid Unicode; it was read as {encoding}, which is a guess. "
+            "If a name looks wrong, save the file as UTF-8",
+            stacklevel=2,
+        )
+    return text

@@ -53,6 +53,14 @@ def _retyped(match: re.Match[str]) -> str:
     return "'" + match[0][1:-1].replace("'", "''") + "'"
 
 
+def _tidied(text: str) -> str:
+    """Undo what editors, word processors and pasting do to YAML."""
+    text = re.sub(r"(?m)^[ \t]*(//[ \t]|```).*", "", text.replace("\u200b", ""))
+    tab = min(map(len, re.findall(r"(?m)^ +(?=[^\s#])", text)), default=4)
+    text = re.sub(r"(?m)^[^\S\n]+", lambda indent: indent[0].expandtabs(tab), text)
+    return _TYPED.sub(_retyped, text)
+
+
 def _unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
     if len(result := dict(pairs)) < len(pairs):
         raise ValueError("a key is repeated")
@@ -143,8 +151,7 @@ def parse(text: str, *, mapping: bool = False) -> object:
             return value
     except (ValueError, RecursionError):
         pass  # the YAML parser reads looser JSON, and knows the line of each fault
-    text = re.sub(r"(?m)^[^\S\n]+", lambda indent: indent[0].expandtabs(4), text)
-    text = _TYPED.sub(_retyped, text.replace("\u200b", ""))
+    text = _tidied(text)
     hint = "write one 'name: value' on each line, with a space after the colon"
     try:
         _check_events(text)

@@ -6,6 +6,7 @@ import re
 import reprlib
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from os import PathLike
 
 from vebias.core import checks
@@ -24,22 +25,28 @@ _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 def _text_rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    number = 1
+    number, width = 1, 0
     try:
         for cells in reader:
-            if reader.line_num > number and _swallows_rows(cells, delimiter):
+            if reader.line_num > number and _swallows_rows(cells, delimiter, width):
                 raise csv.Error
             yield number, list(cells)
-            number = reader.line_num + 1
+            number, width = reader.line_num + 1, max(width, len(cells))
     except csv.Error:
         raise ValueError(
             f"{source}, row {number}: a quotation mark is not closed, or a cell is far too long"
         ) from None
 
 
-def _swallows_rows(cells: list[str], delimiter: str) -> bool:
-    row_of_numbers = rf"\n(.*{re.escape(delimiter)})?\d[\d.]*{re.escape(delimiter)}\d"
-    return any(re.search(row_of_numbers, cell) for cell in cells)
+def _swallows_rows(cells: list[str], delimiter: str, width: int) -> bool:
+    """Tell a cell that a stray quotation mark ran into the next row from one with a line break."""
+    mark = re.escape(delimiter)
+    return any(
+        re.search(rf"\n(.*{mark})?\d[\d.]*{mark}\d", cell)
+        or (cell.count(delimiter) >= width - 1 > 0 and re.search(rf"{mark} *\d", cell))
+        for cell in cells
+        if "\n" in cell
+    )
 
 
 def _delimiter(text: str, layout: Layout) -> str:
@@ -51,6 +58,17 @@ def _delimiter(text: str, layout: Layout) -> str:
             yield from _text_rows(text[:_HEAD_CHARACTERS], delimiter, "")
 
     return max(_DELIMITERS, key=lambda delimiter: header_fit(readable_rows(delimiter), layout))
+
+
+def _check_length(text: str, delimiter: str, name: str) -> None:
+    """Refuse a long file without the work of reading its cells."""
+    if text.count("\n") <= MAX_ROWS:
+        return
+    lines = (match[0] for match in re.finditer(r".+\n?", text))
+    filled = filter(any, csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    with suppress(csv.Error):  # reported, with its row, when the table is read
+        if next(islice(filled, MAX_ROWS + 1, None), None):
+            raise ValueError(f"{name} has more than the limit of {MAX_ROWS:,} rows")
 
 
 def _read_workbook(data: bytes, name: str, layout: Layout, sheet: str | None) -> RawTable:
@@ -105,13 +123,16 @@ def read_table(
     if sheet is not None:
         raise ValueError(f"{name} is not a workbook, so it has no sheet {sheet!r}")
     decoded = decode(data, name, encoding)
-    # Excel's note of the delimiter is blanked, so that rows keep their numbers.
+    # Excel's note of the delimiter and a code fence are blanked, so that rows keep their numbers.
     text = re.sub(r'\A"?sep=."?(?=\n)', "", decoded.text)
+    if fence := re.match(r"\s*```\w*(?=\n)", text):
+        text = "\n" * fence[0].count("\n") + text[fence.end() :].rstrip().removesuffix("```")
     delimiter = _delimiter(text, layout)
+    _check_length(text, delimiter, name)
     table = find_table(_text_rows(text, delimiter, name), layout, name, delimiter)
     if decoded.guessed:
         table.notices.append(
-            f"The file is not Unicode, so its encoding was guessed to be {decoded.encoding}. "
+            f"The file is not valid Unicode, so its encoding was guessed to be {decoded.encoding}. "
             "If a label looks wrong, state the encoding or save the file as UTF-8."
         )
     return table

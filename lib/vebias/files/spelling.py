@@ -5,8 +5,11 @@ import unicodedata
 from decimal import Decimal
 from typing import NamedTuple
 
-__all__ = ["Readings", "name_key", "readings"]
+__all__ = ["MISSING", "Readings", "is_total", "name_key", "readings"]
 
+MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "nr", "-", "–", "—", "."}
+
+_TOTALS = ("total", "totals", "grandtotal", "overall", "all", "sum", "pooled", "combined")
 _PLAINER = str.maketrans("−–’", "--'", "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff")
 _LONGEST = 60
 
@@ -88,3 +91,8 @@ def name_key(name: object) -> str:
         The same for ``"Cases (vaccinated)"`` and ``"cases_vaccinated"``.
     """
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)).casefold())
+
+
+def is_total(label: object) -> bool:
+    """Say whether a label reads as that of a row of sums."""
+    return name_key(label) in _TOTALS

@@ -1,11 +1,12 @@
 """Find a table among rows of cells, and account for every row."""
 
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import TypeAlias
 
-from vebias.files.spelling import readings
+from vebias.files.spelling import MISSING, readings
 
 __all__ = ["MAX_ROWS", "Layout", "RawTable", "Row", "find_table", "header_fit", "listed"]
 
@@ -49,7 +50,7 @@ class RawTable:
     delimiter : str
         Empty unless it was text.
     header_row : int
-        The header's row number.
+        The number of the header's last row, which may be one of units.
     rows : list of int
         Each row's number, as an editor or spreadsheet shows it.
     columns : dict
@@ -70,6 +71,14 @@ class RawTable:
     ignored: list[str] = field(default_factory=list)
     skipped: dict[int, str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+
+    def leave_out(self, indices: Collection[int]) -> None:
+        """Move the rows at these positions to `skipped`."""
+        for index in indices:
+            self.skipped[self.rows[index]] = _text([cell[index] for cell in self.columns.values()])
+        kept = sorted(set(range(len(self.rows))) - set(indices))
+        self.rows = [self.rows[index] for index in kept]
+        self.columns = {name: [cells[at] for at in kept] for name, cells in self.columns.items()}
 
     def fault(self, index: int, column: str, cause: str) -> ValueError:
         """Make the error for the cell of `column` in the row at position `index`."""
@@ -178,8 +187,14 @@ def _text(cells: Sequence[object]) -> str:
 def _is_remark(cells: list[object], numeric: Collection[int]) -> bool:
     if any(_is_number(cells[at]) for at in numeric if at < len(cells)):
         return False
-    alone = len(cells) - cells.count("") == 1
+    alone = len(cells) - cells.count("") == 1 and not any(map(_is_number, cells))
     return alone or len(cells) <= min(numeric, default=0) or str(cells[0]).startswith("#")
+
+
+def _is_units(cells: list[object], numeric: Collection[int]) -> bool:
+    words = {str(cells[at]).lower() for at in numeric if at < len(cells)}
+    only_dashes = not _text(cells).strip("-–— ")
+    return only_dashes or (bool(words - MISSING) and not re.search(r"\d", _text(cells)))
 
 
 def find_table(rows: Iterable[Row], layout: Layout, source: str, delimiter: str = "") -> RawTable:
@@ -223,6 +238,9 @@ def find_table(rows: Iterable[Row], layout: Layout, source: str, delimiter: str 
     table.header_row = header[0]
     positions = _positions(table, header, layout)
     numeric = [at for name, at in positions.items() if name in layout.numeric]
+    if body and len(positions) > 1 and _is_units(body[0][1], numeric):
+        table.header_row, units = body.pop(0)
+        table.skipped[table.header_row] = _text(units)
     kept = []
     for number, cells in body:
         repeated = all(cells[at : at + 1] == header[1][at : at + 1] for at in positions.values())

@@ -2,6 +2,7 @@
 
 import re
 import reprlib
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from decimal import Decimal
@@ -17,11 +18,20 @@ from vebias.core import checks
 from vebias.core.arrays import Bools, Floats
 from vebias.files.cells import read_numbers
 from vebias.files.reader import read_table
-from vebias.files.spelling import name_key
+from vebias.files.spelling import is_total, name_key
 from vebias.files.table import MAX_ROWS, Layout, RawTable, Row, find_table, listed
 from vebias.study.designs import DESIGNS
 
-__all__ = ["COUNTS", "EXAMPLE", "MAX_COUNT", "Counts", "example", "load", "read_counts", "warn_of"]
+__all__ = [
+    "COUNTS",
+    "EXAMPLE",
+    "MAX_COUNT",
+    "Counts",
+    "example",
+    "load",
+    "read_counts",
+    "warn_of",
+]
 
 MAX_COUNT = 10**12
 EXAMPLE = files("vebias.study") / "example.csv"
@@ -68,6 +78,14 @@ def _require_columns(table: RawTable) -> None:
             f"{table.source}: there is no column {', '.join(missing)}{others}. "
             f"Expected {_LAYOUT.expected}"
         )
+
+
+def _leave_out_totals(table: RawTable) -> None:
+    """Set aside a spreadsheet's row of sums, which has no design."""
+    labels, designs = table.columns.get("label", []), table.columns["design"]
+    sums = [at for at, label in enumerate(labels) if designs[at] == "" and is_total(label)]
+    if 0 < len(sums) < len(labels):
+        table.leave_out(sums)
 
 
 def _designs(table: RawTable) -> list[str]:
@@ -123,14 +141,17 @@ def _group(
 
 def _labels(table: RawTable) -> list[str]:
     cells = table.columns.get("label", [""] * len(table.rows))
+    texts = (c if isinstance(c, str) else str(c).removesuffix(" 00:00:00") for c in cells)
+    # macOS may store an accent apart from its letter.
     return [
-        (cell if isinstance(cell, str) else str(cell).removesuffix(" 00:00:00")) or f"row {row}"
-        for row, cell in zip(table.rows, cells, strict=True)
+        unicodedata.normalize("NFC", text) or f"row {row}"
+        for row, text in zip(table.rows, texts, strict=True)
     ]
 
 
 def _checked(table: RawTable, decimal: str | None) -> Counts:
     _require_columns(table)
+    _leave_out_totals(table)
     designs = _designs(table)
     numbers = read_numbers(
         table,
@@ -153,8 +174,8 @@ def _checked(table: RawTable, decimal: str | None) -> Counts:
 
     notices = table.notices
     if table.skipped:
-        rows = [f"{row} ({reprlib.repr(text)})" for row, text in table.skipped.items()]
-        notices.append(f"Rows with no counts were left out: {listed(rows)}.")
+        rows = [f"{row} ({reprlib.repr(text)})" for row, text in sorted(table.skipped.items())]
+        notices.append(f"Rows that are not a study or stratum were left out: {listed(rows)}.")
     if table.ignored:
         notices.append(f"Columns not used: {listed(list(map(reprlib.repr, table.ignored)))}.")
     return Counts(frame, notices)

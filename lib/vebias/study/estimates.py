@@ -1,7 +1,8 @@
 """VE and its intervals for each row of a table of counts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from os import PathLike
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from vebias.core.progress import progress_bar
 from vebias.estimators.misclassification import check_accuracy, corrected_ratio
 from vebias.estimators.odds_limits import odds_ratio_limits
 from vebias.estimators.pooling import pool_strata
-from vebias.files.spelling import name_key
+from vebias.files.spelling import is_total, name_key
 from vebias.study.counts import COUNTS, load, warn_of
 from vebias.study.designs import DESIGNS, METHODS
 
@@ -24,7 +25,6 @@ POOLED = "mantel-haenszel"
 
 _RESULTS = ["estimate", "lower", "upper", "note"]
 _ROWS_A_STEP = 10_000
-_TOTALS = ("total", "overall", "all", "sum", "pooled", "combined", "allages", "grandtotal")
 _UNCORRECTABLE = {
     "person-time": "False positives cannot be removed without the number of tests in each group.",
     "case-control": "False positives cannot be removed without the number who tested negative.",
@@ -108,7 +108,8 @@ def _results(
 
 def _methods(requested: str | Sequence[str] | None, designs: list[str]) -> dict[str, list[str]]:
     """Choose each design's methods: those requested that fit it, or else its default."""
-    names = [requested] if isinstance(requested, str) else list(requested or [])
+    several = isinstance(requested, Iterable) and not isinstance(requested, str)
+    names: list[Any] = list(requested or []) if several else [requested] if requested else []
     spellings = {name_key(name): name for name in (*METHODS, "all")}
     names = [spellings.get(name_key(name), name) for name in names]
     fitting = list(dict.fromkeys(name for design in designs for name in DESIGNS[design].methods))
@@ -129,7 +130,7 @@ def check_poolable(frame: pd.DataFrame) -> None:
     counts = frame[COUNTS].to_numpy(dtype=float)
     is_sum = np.isclose(2 * counts, counts.sum(axis=0), rtol=1e-9).all(axis=1)
     for label in frame["label"][is_sum]:
-        if len(frame) > 2 or name_key(label) in _TOTALS:
+        if len(frame) > 2 or is_total(label):
             raise ValueError(
                 f"the row {label!r} is the sum of the others, so pooling would count everyone "
                 "twice; remove it"

@@ -1,6 +1,7 @@
 """What a rerun of the chapter accepts."""
 
 import reprlib
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
@@ -39,6 +40,11 @@ def _naming(name: str) -> Iterator[None]:
 
 def _names(declared: Any, *, without: str) -> list[str]:
     return [item.name for item in fields(declared) if item.name != without]
+
+
+def _as_seen(label: str) -> str:
+    """Drop the differences that a reader cannot see: kinds of space, and how accents are stored."""
+    return " ".join(unicodedata.normalize("NFC", label).split())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,14 +120,15 @@ class Parameters(ChapterParameters):
         frame = self.table.frame
         if not self.focus:
             return frame.head(FIRST_ROWS)
-        labels = set(frame["label"].tolist())
+        labels = frame["label"].map(_as_seen)
+        known = set(labels.tolist())
         for label in self.focus:
-            if label not in labels:
+            if _as_seen(label) not in known:
                 near = checks.suggestion(label, frame["label"].head(1000).tolist())
                 raise ValueError(
                     f"focus names {reprlib.repr(label)}, which is no row's label{near}"
                 )
-        rows = frame[frame["label"].isin(self.focus)]
+        rows = frame[labels.isin([_as_seen(label) for label in self.focus])]
         if len(rows) > MAX_FOCUS:
             raise ValueError(f"focus may pick at most {MAX_FOCUS} rows; it picks {len(rows):,}")
         return rows
