@@ -8,7 +8,7 @@ from matplotlib import font_manager
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from vebias.pages import COLOURS, LINE_STYLES, MARKERS, Chart, new_figure
-from vebias.study.output import one_line
+from vebias.study.output import one_line, percent
 
 __all__ = ["forest"]
 
@@ -39,6 +39,17 @@ def _draw(axes: Any, height: float, values: Sequence[float], left: float, style:
         axes.plot(left, height, color=colour, marker="<", clip_on=False)
     if estimate >= left:
         axes.plot(estimate, height, color=colour, marker=MARKERS[style], markersize=5)
+
+
+def _print_values(axes: Any, rows: Sequence[Sequence[float]]) -> None:
+    texts = []
+    for estimate, lower, upper in rows:
+        text = f"{percent(estimate)} ({percent(lower)} to {percent(upper)})".replace("%", "")
+        texts.append("" if math.isnan(lower) else text.replace("inf", "∞").replace("-", "−"))
+    values = axes.secondary_yaxis("right")
+    values.set_yticks(range(len(texts)), texts)
+    values.tick_params(length=0)
+    values.spines["right"].set_visible(False)
 
 
 def forest(
@@ -78,11 +89,13 @@ def forest(
         axes.plot([], [], color=COLOURS[style], ls=LINE_STYLES[style], marker=marker, label=title)
     axes.axvline(0, color="0.5", linewidth=0.8, zorder=0)
     axes.set_yticks(range(len(labels)), _drawable(labels), parse_math=False)
-    axes.set(xlim=(left, 1.03), ylim=(len(labels) - 0.4, -0.6), xlabel="Vaccine effectiveness")
-    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
-    axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.set(xlim=(left, 1.03), ylim=(len(labels) - 0.4, -0.6), xlabel="Vaccine effectiveness (%)")
+    axes.xaxis.set_major_locator(MaxNLocator(6 if several else 4, steps=[1, 2, 2.5, 5, 10]))
+    axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0, symbol=""))
     if several:
         figure.legend(loc="outside upper center", ncols=len(series))
+    else:
+        _print_values(axes, *series.values())
     if lowest < left:
         caption += " An arrow marks an interval that runs off the scale."
     alt = f"A forest plot of vaccine effectiveness in {len(labels)} rows. A table gives the values."

@@ -82,10 +82,14 @@ def estimates(yours: Parameters) -> Blocks:
             )
         )
     labels = [row.label for row in rows]
-    blocks.append(forest(labels, series, name="forest", caption=f"Forest plot, at {level}."))
+    caption = f"Crude estimates with {level} confidence intervals."
+    blocks.append(forest(labels, series, name="forest", caption=caption))
     pooled = results["method"] == POOLED
     blocks.append(_table(results[~pooled], "estimates", f"VE with its default {level} interval."))
     if yours.pool:
         blocks.append(_table(results[pooled], "pooled", "All the rows, pooled."))
     others = estimate_checked(yours.focused, method="all", level=yours.level)
-    return [*blocks, _table(others, "all-methods", "Every interval that fits.", folded=True)]
+    return [
+        *blocks,
+        _table(others, "all-methods", "The other methods, for the rows in the plot.", folded=True),
+    ]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,8 @@ import pandas as pd
 from vebias import careseeking
 from vebias.pages import Note, Table
 from vebias.study.forest import forest
-from vebias.study.lenses.subjects import Blocks, Subject, needs_estimate, sift, stated
+from vebias.study.lenses.subjects import Blocks, Subject, assumptions, needs_estimate, sift
+from vebias.study.output import one_line
 from vebias.study.parameters import Parameters
 
 __all__ = ["care_seeking"]
@@ -17,6 +19,16 @@ __all__ = ["care_seeking"]
 _POINTS = 11
 _OUTCOMES = {"symptomatic": "Illness", "attended": "Attended illness"}
 _VE_COLUMNS = ["Estimate", "True VE from", "True VE to", "With interval from", "With interval to"]
+_RATIO_COLUMNS = ["For the estimate", "For the limit nearer 0"]
+_MEANINGS = {
+    "healthy_share": "Share who are healthy, not frail",
+    "uptake_frail": "Share of the frail vaccinated",
+    "uptake_healthy": "Share of the healthy vaccinated",
+    "risk_other": "Risk of other illness if frail",
+    "risk_flu": "Risk of flu if frail",
+    "care_other": "Care seeking for other illness",
+    "care_flu": "Care seeking for flu",
+}
 # Limits below this are as good as unbounded, and beyond what the model searches.
 _LOWEST = -1e5
 
@@ -51,33 +63,57 @@ def _ranges(subject: Subject, yours: Parameters) -> list[list[object]]:
     ]
 
 
-def _tipping(subject: Subject, source: str, yours: Parameters) -> list[object]:
-    # An interval that reaches 0 needs no bias to get there.
-    nearest_limit = min(max(0.0, subject.lower), subject.upper)
+def _tipping(subject: Subject, source: str, yours: Parameters) -> tuple[list[float], str]:
+    """Give the ratios for the estimate and for the limit nearer 0, and why either is missing."""
     scenario = yours.scenario.without_sources()
-    found = [
-        careseeking.tipping_point(ve, source, scenario, design=subject.design)
-        for ve in (subject.estimate, nearest_limit)
-    ]
-    ratios = [1.0 if nearest_limit == 0 and at else point.ratio for at, point in enumerate(found)]
-    return [subject.label, source, *ratios, found[0].reason or found[1].reason]
+    point = careseeking.tipping_point(subject.estimate, source, scenario, design=subject.design)
+    nearest_limit = min(max(0.0, subject.lower), subject.upper)
+    if nearest_limit == 0:  # an interval that reaches 0 needs no bias to get there
+        return [point.ratio, 1.0], point.reason
+    limit = careseeking.tipping_point(nearest_limit, source, scenario, design=subject.design)
+    return [point.ratio, limit.ratio], point.reason or limit.reason
 
 
-def _assumed(yours: Parameters) -> Note:
-    varied = {name for source in yours.sources for name in careseeking.SOURCES[source].fields}
-    fixed = {
-        name: value
-        for name, value in asdict(yours.scenario).items()
-        if name not in {*varied, "vaccine_rr_flu"}
-    }
-    ranges = "; ".join(
-        f"{name} ({careseeking.SOURCES[name].meaning.lower()}) from {low:g} to {high:g}"
-        for name, (low, high) in yours.sources.items()
+def _tipping_points(rows: list[Subject], yours: Parameters) -> Blocks:
+    lines = []
+    labels_by_reason: dict[str, list[str]] = {}
+    for row, source in product(rows, yours.sources):
+        ratios, reason = _tipping(row, source, yours)
+        if reason:
+            labels_by_reason.setdefault(reason, []).append(one_line(row.label, 60))
+        if not all(map(math.isnan, ratios)):
+            lines.append([row.label, f"{source}: {careseeking.SOURCES[source].meaning}", *ratios])
+    table = Table(
+        pd.DataFrame(lines, columns=["Label", "Source", *_RATIO_COLUMNS]),
+        name="care-seeking-tipping-point",
+        caption="Tipping points: the ratio at which one source, acting alone, would make a vaccine "
+        "with no effect on illness show this result. The further it is from 1, the stronger the "
+        "bias must be. The assumed risks limit what is possible.",
+        formats=dict.fromkeys(_RATIO_COLUMNS, ".3g"),
     )
-    return Note(
-        f"Assumed: these ratios vary independently, at {_POINTS} values each (care_sources): "
-        f"{ranges}. The rest is fixed (care_scenario): {stated(fixed)}. Flu stands for the disease "
-        "that the vaccine targets. A case-control study's controls are people who stayed well."
+    missing = [
+        Note(f"No tipping point for the estimate of {'; '.join(labels)}: {reason}.")
+        for reason, labels in sorted(labels_by_reason.items())
+    ]
+    return [table, *missing] if lines else list(missing)
+
+
+def _assumed(yours: Parameters) -> Table:
+    varied = {name for source in yours.sources for name in careseeking.SOURCES[source].fields}
+    rows = [
+        (careseeking.SOURCES[name].meaning, f"ratio {low:g} to {high:g}", name)
+        for name, (low, high) in yours.sources.items()
+    ]
+    rows += [
+        (_MEANINGS.get(name, name.replace("_", " ").capitalize()), f"{value:g}", name)
+        for name, value in asdict(yours.scenario).items()
+        if name not in {*varied, "vaccine_rr_flu"} and (name in _MEANINGS or value != 1)
+    ]
+    return assumptions(
+        rows,
+        name="care-seeking-assumptions",
+        caption=f"What was assumed. The ratios (care_sources) vary independently, at {_POINTS} "
+        "values each. The rest (care_scenario) is fixed; a ratio or accuracy not listed is 1.",
     )
 
 
@@ -111,16 +147,4 @@ def care_seeking(yours: Parameters) -> Blocks:
         "of them, a value is undefined.",
         formats={**dict.fromkeys(_VE_COLUMNS, ".1%"), "Ruled out": ".0%"},
     )
-    ratios = ["For the estimate", "For the limit nearer 0"]
-    tipping_table = Table(
-        pd.DataFrame(
-            [_tipping(row, source, yours) for row in rows for source in yours.sources],
-            columns=["Label", "Source", *ratios, "Why undefined"],
-        ),
-        name="care-seeking-tipping-point",
-        caption="Tipping points: the ratio at which one source, acting alone, would make a vaccine "
-        "with no effect on illness show this result. A ratio of 1 is no bias. What is "
-        "possible depends on the assumed risks, since no probability may pass 1.",
-        formats=dict.fromkeys(ratios, ".3g"),
-    )
-    return [_assumed(yours), chart, range_table, tipping_table, *refusals]
+    return [_assumed(yours), chart, range_table, *_tipping_points(rows, yours), *refusals]

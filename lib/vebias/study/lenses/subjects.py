@@ -1,9 +1,11 @@
 """The rows that a lens looks at, and the account of those it cannot."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
+
+import pandas as pd
 
 from vebias.pages import Chart, Note, Table
 from vebias.study.counts import COUNTS
@@ -11,7 +13,7 @@ from vebias.study.estimates import CORRECTED
 from vebias.study.output import one_line
 from vebias.study.parameters import Parameters
 
-__all__ = ["Blocks", "Subject", "needs_estimate", "sift", "stated", "subjects"]
+__all__ = ["Blocks", "Subject", "assumptions", "needs_estimate", "sift", "subjects"]
 
 Blocks: TypeAlias = list[Note | Table | Chart]
 
@@ -74,6 +76,7 @@ def sift(yours: Parameters, obstacle: Callable[[Subject], str]) -> tuple[list[Su
     ]
 
 
-def stated(values: Mapping[str, float]) -> str:
-    """List assumptions under the names that change them."""
-    return ", ".join(f"{name} {value:g}" for name, value in values.items())
+def assumptions(rows: Iterable[tuple[str, str, str]], *, name: str, caption: str) -> Table:
+    """Tabulate each assumption's meaning, its value, and the name that changes it."""
+    frame = pd.DataFrame(rows, columns=["Assumption", "Value", "Name"])
+    return Table(frame, name=name, caption=caption)

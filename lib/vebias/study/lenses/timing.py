@@ -8,7 +8,7 @@ import pandas as pd
 from vebias import rollout
 from vebias.files.settings import match_keys
 from vebias.pages import Note, Table
-from vebias.study.lenses.subjects import Blocks, Subject, sift, stated
+from vebias.study.lenses.subjects import Blocks, Subject, assumptions, sift
 from vebias.study.parameters import Parameters
 
 __all__ = ["gradual_rollout"]
@@ -24,10 +24,20 @@ _ANALYSES = {
         "population_observed": "Daily rates over everyone",
     },
     "test-negative": {
-        "tnd_first": "One result a person",
-        "tnd_multiple": "Every negative test a control",
+        "tnd_first": "One test result for each person",
+        "tnd_multiple": "Every negative test is a control",
     },
     "case-control": {"logistic_observed": "Odds ratio over the whole period"},
+}
+_MEANINGS = {
+    "days": "Days of follow-up",
+    "vax_willing": "Share willing to be vaccinated",
+    "daily_uptake": "Their daily chance of vaccination",
+    "test_willing": "Share willing to be tested",
+    "daily_testing": "Their daily chance of a test",
+    "testing_ratio": "Testing, vaccine-unwilling over willing",
+    "attack_rate": "Daily risk of infection with no vaccine",
+    "risk_ratio": "Risk, vaccine-unwilling over willing",
 }
 _VE_COLUMNS = ["Assumed true VE", "Expected estimate"]
 
@@ -56,12 +66,16 @@ def gradual_rollout(yours: Parameters) -> Blocks:
     truth = f"{values.pop('mean_ve'):.1%}"
     if own_ve:
         truth = f"the row's estimate if that lies strictly between 0 and 100%, and else {truth}"
-    del values["n"]
+    stated = assumptions(
+        ((meaning, f"{values[name]:g}", name) for name, meaning in _MEANINGS.items()),
+        name="rollout-assumptions",
+        caption="The assumed rollout, which rollout_setting changes.",
+    )
     risk = 1 - (1 - yours.setting.attack_rate) ** yours.setting.days
     assumed = Note(
-        f"Assumed (rollout_setting): {stated(values)}. At that daily attack rate, {risk:.1%} of "
-        f"people would be infected with no vaccine. The true VE is {truth}. Each analysis is the "
-        "nearest of the paper's to the row's design, and sees only infections found by a test."
+        f"At that daily risk, {risk:.1%} of the vaccine-willing would be infected with no vaccine. "
+        f"The true VE is assumed to be {truth}. Each analysis is the nearest of the paper's to the "
+        "row's design, and sees only infections found by a test."
     )
     frame = pd.DataFrame(
         [line for row in rows for line in _lines(row, yours.setting, own_ve)],
@@ -80,4 +94,4 @@ def gradual_rollout(yours: Parameters) -> Blocks:
         refusals.append(
             Note("If a person-time row is a randomised trial, this lens does not apply.")
         )
-    return [assumed, table, *refusals]
+    return [stated, assumed, table, *refusals]

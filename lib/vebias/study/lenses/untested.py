@@ -9,6 +9,7 @@ from vebias import selection
 from vebias.core.progress import progress_bar
 from vebias.pages import Note, Table
 from vebias.selection.counts import MAX_COUNT
+from vebias.study.designs import DESIGNS
 from vebias.study.lenses.subjects import Blocks, Subject, sift
 from vebias.study.parameters import Parameters
 
@@ -52,7 +53,15 @@ def _lines(subject: Subject, yours: Parameters) -> list[list[object]]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", selection.ConvergenceWarning)  # it goes in the table
         fit = selection.posterior(counts, prior=yours.selection_prior, seed=yours.seed)
-    lines = [["The tested alone", subject.estimate, subject.lower, subject.upper, ""]]
+    lines = [
+        [
+            f"The tested alone ({DESIGNS[subject.design].estimand})",
+            subject.estimate,
+            subject.lower,
+            subject.upper,
+            "",
+        ]
+    ]
     for name, found in {
         "Posterior": fit.interval(yours.level),
         f"Posterior, selection within {limit:g}-fold": fit.interval(
