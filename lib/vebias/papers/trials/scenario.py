@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from vebias import trials
+from vebias.estimators.misclassification import corrected_ratio
 from vebias.pages import COLOURS, Chart, Note, Table, new_figure
 from vebias.papers.trials.conclusion import METHOD_NAMES
 from vebias.papers.trials.parameters import Parameters
@@ -126,21 +127,23 @@ def coverage(yours: Parameters) -> Note | Table:
 
 
 def _corrected(yours: Parameters) -> Note:
-    false_positive = 1 - yours.specificity
+    found = corrected_ratio(
+        *(np.array([count], dtype=float) for count in yours.trial),
+        odds=False,
+        sensitivity=yours.sensitivity,
+        specificity=yours.specificity,
+        level=yours.level,
+    )
+    ve = 1 - float(found.ratio[0])
     shares = (yours.cases_vaccine / yours.n_vaccine, yours.cases_control / yours.n_control)
-    if (
-        min(shares) < false_positive
-        or max(shares) > yours.sensitivity
-        or shares[1] <= false_positive
-    ):
+    if found.clipped[0] or not np.isfinite(ve):
         return Note(
-            f"No corrected VE is given. With this test, between {false_positive:.3%} and "
+            f"No corrected VE is given. With this test, between {1 - yours.specificity:.3%} and "
             f"{yours.sensitivity:.3%} of an arm are expected to be cases, and the arms have "
             f"{shares[0]:.3%} and {shares[1]:.3%}: a corrected risk is impossible, or the "
             "control arm's is zero.",
             warning=True,
         )
-    ve = 1 - (shares[0] - false_positive) / (shares[1] - false_positive)
     return Note(
         f"Solving equation 3 for the true risk in each arm gives a corrected VE of {ve:.1%}, "
         f"against {1 - shares[0] / shares[1]:.1%} from the counts as they are."
