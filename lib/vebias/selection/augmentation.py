@@ -6,6 +6,7 @@ from vebias.core import checks
 from vebias.core.arrays import Floats
 from vebias.core.jit import kernel
 from vebias.core.threads import map_in_threads
+from vebias.selection.binomial import binomial
 from vebias.selection.counts import Counts, as_table, check_counts
 from vebias.selection.fit import Posterior, warn_unless_converged
 from vebias.selection.population import RISK, SHARE, TESTING, UPTAKE
@@ -21,7 +22,7 @@ _MOST_DRAWS = 10_000  # a chain
 @kernel
 def _split(random: np.random.Generator, people: float, first: float, second: float) -> float:
     """Draw how many people fall on the second side, given the two sides' weights."""
-    return float(random.binomial(int(people), second / (first + second))) if people else 0.0
+    return binomial(random, people, second / (first + second)) if people else 0.0
 
 
 @kernel

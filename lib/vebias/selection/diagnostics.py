@@ -11,25 +11,32 @@ from scipy.special import ndtri
 
 from vebias.core.arrays import Floats
 
-__all__ = ["bulk_ess", "rhat", "tail_ess"]
+__all__ = ["bulk_ess", "rhat", "rhats", "tail_ess"]
 
 
 def _split(draws: Floats) -> Floats:
-    half = draws.shape[1] // 2
-    return np.vstack([draws[:, :half], draws[:, -half:]])
+    half = draws.shape[-1] // 2
+    return np.concatenate([draws[..., :half], draws[..., -half:]], axis=-2)
 
 
 def _normal_scores(draws: Floats) -> Floats:
-    _, position, ties = np.unique(draws.ravel(), return_inverse=True, return_counts=True)
-    ranks = np.cumsum(ties) - (ties - 1) / 2
-    scores: Floats = ndtri((ranks - 3 / 8) / (draws.size + 1 / 4))
-    return scores[position].reshape(draws.shape)
+    """Replace each draw by the normal quantile of its rank in all chains; ties share a rank."""
+    pooled = draws.reshape(-1, draws.shape[-2] * draws.shape[-1])
+    size, order = pooled.shape[1], pooled.argsort(axis=1)
+    starts = np.diff(np.take_along_axis(pooled, order, axis=1), prepend=-np.inf) != 0
+    first = np.flatnonzero(starts)
+    ties = np.diff(first, append=pooled.size)
+    by_rank = ndtri((first % size + (ties + 1) / 2 - 3 / 8) / (size + 1 / 4))
+    scores = np.empty(pooled.shape)
+    np.put_along_axis(scores, order, np.repeat(by_rank, ties).reshape(pooled.shape), axis=1)
+    return scores.reshape(draws.shape)
 
 
-def _variances(draws: Floats) -> tuple[float, float]:
+def _variances(draws: Floats) -> tuple[Floats, Floats]:
     """Estimate the variance within a chain, and from all the chains together."""
-    within = float(draws.var(axis=1, ddof=1).mean())
-    return within, within * (1 - 1 / draws.shape[1]) + float(draws.mean(axis=1).var(ddof=1))
+    within = draws.var(axis=-1, ddof=1).mean(axis=-1)
+    between = draws.mean(axis=-1).var(axis=-1, ddof=1)
+    return within, within * (1 - 1 / draws.shape[-1]) + between
 
 
 def _ess(draws: Floats) -> float:
@@ -49,14 +56,22 @@ def _ess(draws: Floats) -> float:
     return float(draws.size / max(time, 1 / math.log10(draws.size)))
 
 
+def rhats(draws: Floats) -> Floats:
+    """Give the R-hat of several quantities at once, indexed [quantity, chain, draw]."""
+    halves = _split(draws)
+    # The distance from the median plus a constant, in a form where the two middle draws always
+    # tie. Otherwise rounding decides which has the lowest rank, and moves R-hat's fifth digit.
+    middle = halves[0].size // 2
+    ordered = np.sort(halves.reshape(len(halves), -1))[..., None, None]
+    folded = np.maximum(halves - ordered[:, middle - 1], ordered[:, middle] - halves)
+    within, pooled = _variances(_normal_scores(np.stack([halves, folded])))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.asarray(np.sqrt(np.fmax(*(pooled / within))))
+
+
 def rhat(draws: Floats) -> float:
     """Compare the chains' halves in location and in scale; near 1 if they agree."""
-    halves = _split(draws)
-    ratios = []
-    for values in (halves, np.abs(halves - np.median(halves))):
-        within, pooled = _variances(_normal_scores(values))
-        ratios.append(pooled / within if within else math.inf if pooled else math.nan)
-    return math.sqrt(max(ratios))
+    return float(rhats(draws[None])[0])
 
 
 def bulk_ess(draws: Floats) -> float:

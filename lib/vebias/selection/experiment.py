@@ -13,6 +13,7 @@ from vebias.selection.fit import MIN_ESS, ConvergenceWarning
 from vebias.selection.measures import estimates
 from vebias.selection.population import (
     counts_from_table,
+    draw_table,
     observed_shares,
     stream,
     true_effects,
@@ -90,12 +91,12 @@ def simulate(
     precision = 0 if ess is None else checks.whole("ess", ess, MIN_ESS, MAX_ESS)
 
     values = stream(seed, 0).beta(shapes[:, 1], shapes[:, 0], (runs, len(shapes)))
-    random, shares = stream(seed, 1), observed_shares(values).reshape(runs, -1)
-    tables = np.array([random.multinomial(n, row / row.sum()) for row in shares])
+    random = stream(seed, 1)
+    tables = np.array([draw_table(random, n, shares) for shares in observed_shares(values)])
     truth = true_effects(values)
 
     def analyse(run: int) -> dict[str, object]:
-        counts = counts_from_table(tables[run].reshape(2, 3))
+        counts = counts_from_table(tables[run])
         row: dict[str, object] = {"tested": counts.tested, **vars(estimates(counts))}
         if precision:
             sequence = np.random.SeedSequence(seed, spawn_key=(2, run))
@@ -110,7 +111,7 @@ def simulate(
     )
     parts = [
         pd.DataFrame(values, columns=PARAMETERS).assign(**truth),
-        pd.DataFrame(tables, columns=_COUNTS),
+        pd.DataFrame(tables.reshape(runs, -1), columns=_COUNTS),
         pd.DataFrame(rows),
     ]
     frame = pd.concat(parts, axis=1)

@@ -131,7 +131,7 @@ class Posterior:
 
     @cached_property
     def _parameter_rhats(self) -> Floats:
-        return np.array([diagnostics.rhat(draws) for draws in np.moveaxis(self._odds, 2, 0)])
+        return diagnostics.rhats(np.moveaxis(self._odds, 2, 0))
 
     @property
     def worst_rhat(self) -> float:

@@ -6,7 +6,7 @@ probabilities that the data fix stay as they were. Each returns its Jacobian. An
 splitting a table into nested log odds have a Jacobian of 1, so only the pivots contribute.
 
 Only arithmetic and square roots touch the state. They are exactly rounded on every processor, so
-a seed gives the same chain everywhere.
+a seed gives the same chain everywhere, unless a logarithm's last bit decides an acceptance.
 """
 
 from vebias.core.arrays import Floats, Ints

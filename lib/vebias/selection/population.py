@@ -1,12 +1,13 @@
 """The generative model of Appendix B.2: subset, then vaccination, infection and testing."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from vebias.core import checks
-from vebias.core.arrays import Floats
+from vebias.core.arrays import Floats, Ints
 from vebias.selection.counts import MAX_COUNT, Counts, Group
 from vebias.selection.priors import PARAMETERS, WIDE_OPEN, PriorLike, as_prior, shapes_of
 
@@ -17,7 +18,7 @@ SHARE, UPTAKE, RISK, TESTING = 0, 1, 3, 5
 
 
 def stream(seed: int, *key: int) -> np.random.RandomState:
-    """Open a random stream. Unlike a Generator's, its variates are the same in every NumPy."""
+    """Open a random stream. Its variates, `multinomial` apart, are the same in every NumPy."""
     sequence = np.random.SeedSequence(checks.seed(seed), spawn_key=key)
     return np.random.RandomState(np.random.PCG64(sequence))
 
@@ -60,7 +61,17 @@ def true_effects(values: Floats) -> dict[str, Floats]:
         }
 
 
-def counts_from_table(table: Floats) -> Counts:
+def draw_table(random: np.random.RandomState, n: int, shares: Floats) -> Ints:
+    """Share `n` people among one population's `observed_shares`."""
+    # NumPy's own multinomial gives other draws from version 2.5.
+    cells, drawn = shares.ravel().tolist(), []
+    for at, share in enumerate(cells[:-1]):
+        drawn.append(random.binomial(n, share / math.fsum(cells[at:])) if n and share else 0)
+        n -= drawn[-1]
+    return np.reshape([*drawn, n], shares.shape)
+
+
+def counts_from_table(table: Floats | Ints) -> Counts:
     """Read rows unvaccinated, vaccinated of (negative, positive, untested)."""
     unvaccinated, vaccinated = (
         Group(negative=negative, positive=positive, untested=untested)
@@ -184,10 +195,4 @@ class Population:
             One multinomial draw.
         """
         n = checks.whole("n", n, 1, MAX_COUNT)
-        return draw_counts(stream(seed, 1), n, observed_shares(self._values()))
-
-
-def draw_counts(random: np.random.RandomState, n: int, shares: Floats) -> Counts:
-    """Draw `n` people from one population's `observed_shares`."""
-    drawn = random.multinomial(n, shares.ravel() / shares.sum())
-    return counts_from_table(drawn.reshape(2, 3).astype(np.float64))
+        return counts_from_table(draw_table(stream(seed, 1), n, observed_shares(self._values())))

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from contextlib import nullcontext
 from functools import partial
 
 import numpy as np
@@ -35,16 +36,17 @@ def check_max_sweeps(value: object) -> int:
     return checks.whole("max_sweeps", value, _FEWEST_DRAWS, MAX_SWEEPS)
 
 
-def _round(chains: list[Chain], draws: int, thinning: int, threads: int) -> Floats:
+def _round(chains: list[Chain], draws: int, thinning: int, threads: int, progress: bool) -> Floats:
     tuning = max(150, draws * thinning // 10)
     map_in_threads(partial(Chain.tune, sweeps=tuning), chains, threads=threads)
     at_once, parts = max(1, _SLICE // thinning), []
-    with progress_bar("Sampling the posterior", draws, unit="draw") as bar:
+    with progress_bar("Sampling", draws, unit="draw") if progress else nullcontext() as bar:
         for start in range(0, draws, at_once):
             size = min(at_once, draws - start)
             draw = partial(Chain.draw, draws=size, thinning=thinning)
             parts.append(np.stack(map_in_threads(draw, chains, threads=threads)))
-            bar.update(size)
+            if bar is not None:
+                bar.update(size)
     return np.concatenate(parts, axis=1)
 
 
@@ -57,6 +59,7 @@ def sample(
     chains: int = 4,
     max_sweeps: int = DEFAULT_MAX_SWEEPS,
     threads: int = 1,
+    progress: bool = False,
 ) -> Posterior:
     """Do the work of `posterior` on checked arguments, and leave warnings to the caller."""
     running = [Chain(counts, shapes, stream) for stream in seed.spawn(chains)]
@@ -65,7 +68,7 @@ def sample(
     thinning, rungs = min(_FIRST_THINNING, max_sweeps // draws), running[0].rungs
     while True:
         # A round that falls short becomes the warm-up of the next.
-        odds = _round(running, draws, thinning, threads)
+        odds = _round(running, draws, thinning, threads, progress)
         fit = Posterior(odds, shapes, sweeps=running[0].sweeps)
         # A strained prior can give way in several places, each a mode that all chains might miss.
         doubtful = fit.prior_conflict or not fit.worst_rhat < _APART
@@ -146,6 +149,7 @@ def posterior(
         chains=checks.whole("chains", chains, 2, MAX_CHAINS),
         max_sweeps=check_max_sweeps(max_sweeps),
         threads=thread_count(threads),
+        progress=True,
     )
     if fit.converged and fit.ess < ess:
         message = (
