@@ -9,9 +9,9 @@ from scipy.special import chdtrc, logit, rel_entr
 
 from vebias import selection
 from vebias.core.arrays import Floats
-from vebias.ledger import Claim, parse_printed, printed, sampled, statement, unavailable
+from vebias.ledger import Claim, Verdict, parse_printed, printed, sampled, statement, unavailable
 from vebias.papers import printed_values
-from vebias.papers.selection import causes, results
+from vebias.papers.selection import captions, causes, results
 from vebias.papers.selection.settings import APPENDIX_RUN, NAME
 from vebias.selection.counts import as_table
 from vebias.selection.population import observed_shares
@@ -75,33 +75,41 @@ def _extreme_sample(row: Mapping[str, str]) -> Iterator[Claim]:
         holds=p_value > 0.01,
         test="they fit the run's counts: the likelihood-ratio test gives p above 0.01",
     )
-    chains, largest = results.appendix_repeats(), row["table"] == "6"
-    extremes = chains.max(axis=1) if largest else chains.min(axis=1)
-    low, median, high = np.quantile(extremes, [0.005, 0.5, 0.995])
+    which = "largest" if row["table"] == "6" else "smallest"
+    extremes = results.appendix_extremes()[which]
+    median, low, high = captions.sampling_range(extremes)
     yield sampled(
         where,
-        f"the chain's {'largest' if largest else 'smallest'} T0",
+        f"the chain's {which} T0",
         row["log_odds_ratio"],
         median,
         low=low,
         high=high,
         range_is=f"the central 99% of {len(extremes):,} repeats of the paper's chain",
-        cause=causes.EXTREME_DRAW,
     )
 
 
 def claims(text: Mapping[str, str]) -> Iterator[Claim]:
     """Judge Appendix C, given the numbers printed in the paper's prose."""
     found, row = selection.estimates(APPENDIX_RUN), printed_run()
-    for what, published, value in (
-        ("T1", text["run_test_negative"], found.test_negative),
-        ("T2", text["run_crude"], found.crude),
-        ("E1", row["test_negative_ve"], 100 * found.test_negative_ve),
-        ("E2", row["crude_ve"], 100 * found.crude_ve),
-    ):
-        yield printed(
-            "Appendix C", f"{what}, from the counts recovered to fit it", published, value
+    # The counts were chosen to fit these four values, so they make one row and not four.
+    fitted = [
+        printed("Appendix C", what, published, value)
+        for what, published, value in (
+            ("T1", text["run_test_negative"], found.test_negative),
+            ("T2", text["run_crude"], found.crude),
+            ("E1", row["test_negative_ve"], 100 * found.test_negative_ve),
+            ("E2", row["crude_ve"], 100 * found.crude_ve),
         )
+    ]
+    yield statement(
+        "Appendix C",
+        "T1, T2, E1 and E2, to which the counts were fitted",
+        ", ".join(claim.published_text for claim in fitted),
+        ", ".join(claim.computed_text for claim in fitted),
+        holds=all(claim.verdict is Verdict.EXACT for claim in fitted),
+        test="one table of whole numbers gives all four to the printed precision",
+    )
     for sample in printed_values(NAME, "tables-6-and-7"):
         yield from _extreme_sample(sample)
     spread = time_courses().std()

@@ -110,7 +110,8 @@ def over_sets(figure: int, name: str) -> Floats:
 
 def sampling_range(over_many_sets: Floats) -> tuple[float, float, float]:
     """Give the median and the limits of the central 99%."""
-    median, low, high = np.quantile(over_many_sets, [0.5, *settings.RANGE], method="inverted_cdf")
+    ordered = np.sort(over_many_sets)
+    median, low, high = (ordered[round(at * (len(ordered) - 1))] for at in (0.5, *settings.RANGE))
     return float(median), float(low), float(high)
 
 

@@ -13,13 +13,9 @@ CRUDE_ROUNDING = (
     "The cause is unknown. Leaving out the paper's plus-one gives -5.00 here, but would make the "
     "other two rows -2.50."
 )
-EXTREME_DRAW = (
-    "The cause is unknown, and may be chance: the value is just outside a 99% range, and this "
-    "ledger has about sixty such ranges."
-)
 CRUDE_NEEDS_RARITY = (
-    "This holds when infection is rare, as A.3's second point assumes, but is stated here without "
-    "that condition. T2 counts the untested infected as uninfected, and they can be many."
+    "T2 counts the untested infected as uninfected, so this holds only when they are few, as with "
+    "a rare infection. A.3's second point assumes that; the condition is not repeated here."
 )
 SYMMETRY = (
     "Prior 1 treats the infected and the uninfected alike, so swapping them changes nothing. Its "
@@ -29,3 +25,4 @@ SYMMETRY = (
 NO_SEEDS = "The paper gives no seeds, so its runs cannot be repeated one by one."
 NO_IMAGE = "Our copy of the paper has the figure's caption but not its image."
 OTHER_SOURCES = "The paper quotes or derives these from other reports, whose data it does not give."
+NO_CALCULATION = "The paper gives no calculation for it."

@@ -103,7 +103,7 @@ def more_people() -> list[Chart | Table]:
             name="more-people",
             caption="The proportions of assumption 1, in populations of different sizes.",
             alt="The usual interval shrinks towards zero width as the population grows. The "
-            "posterior interval stays about seven nats wide.",
+            "posterior interval levels off at about seven nats wide.",
         ),
         Table(
             widths,

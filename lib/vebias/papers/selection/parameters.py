@@ -25,7 +25,7 @@ class Parameters(ChapterParameters):
     negative_unvaccinated: int = parameter(96371, "Unvaccinated people who tested negative")
     untested_unvaccinated: int = parameter(207368, "Unvaccinated people who were not tested")
     unknown: int = parameter(0, "Untested people of unknown vaccination status")
-    prior: str | dict[str, dict[str, float]] = parameter(  # noqa: RUF009
+    prior: str | dict[str, dict[str, float]] = parameter(
         "wide-open",
         "wide-open, prior-1, prior-2, prior-3, or Beta priors by parameter, "
         "such as {testing: {mean: 0.3, weight: 200}}",

@@ -12,9 +12,12 @@ from vebias.core.arrays import Floats
 from vebias.core.memo import once_a_build
 from vebias.papers.selection import settings
 from vebias.papers.selection.settings import ASSUMPTIONS, EXPERIMENTS, SEED
+from vebias.selection.augmentation import run_gibbs
+from vebias.selection.priors import shapes_of
 
 # Enough draws that a few per cent of them still make an interval.
 _REAL_DATA_ESS = 10_000
+_CHAINS_AT_ONCE = 50
 
 
 @contextmanager
@@ -81,10 +84,10 @@ def appendix_run() -> selection.Posterior:
     return selection.posterior(settings.APPENDIX_RUN, seed=SEED)
 
 
-def _appendix_chains(seed: int, chains: int) -> selection.Posterior:
-    counts = settings.APPENDIX_RUN
-    with warnings_shown_on_the_page():
-        return selection.gibbs(counts, seed=seed, sweeps=counts.total, chains=chains)
+def _appendix_chains(batch: int, chains: int) -> selection.Posterior:
+    counts, seed = settings.APPENDIX_RUN, np.random.SeedSequence(batch)
+    shapes = shapes_of(selection.WIDE_OPEN)
+    return run_gibbs(counts, shapes, seed, sweeps=counts.total, chains=chains, threads=None)
 
 
 @once_a_build
@@ -94,9 +97,11 @@ def appendix_run_by_gibbs() -> selection.Posterior:
 
 
 @once_a_build
-def appendix_repeats() -> Floats:
-    """Give T0 along 400 repeats of that chain, a row each."""
-    return np.vstack([by_chain(_appendix_chains(seed, 50)) for seed in range(8)])
+def appendix_extremes() -> dict[str, Floats]:
+    """Give the largest and the smallest T0 in each of many repeats of that chain."""
+    batches = range(settings.APPENDIX_REPEATS // _CHAINS_AT_ONCE)
+    draws = np.vstack([by_chain(_appendix_chains(batch, _CHAINS_AT_ONCE)) for batch in batches])
+    return {"largest": draws.max(axis=1), "smallest": draws.min(axis=1)}
 
 
 def counts_of(run: pd.Series) -> selection.Counts:

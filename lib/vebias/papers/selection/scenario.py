@@ -33,7 +33,7 @@ def _cautions(yours: Parameters, fit: selection.Posterior) -> list[Note]:
     if reason := selection.estimates(counts).reason:
         texts.append(f"An estimate is undefined because {reason}.")
     if not (counts.vaccinated.tested and counts.unvaccinated.tested):
-        texts.append("With a group untested, the posterior mostly repeats the prior.")
+        texts.append("With nobody tested in a group, the posterior rests on the prior.")
     return [Note(text, warning=True) for text in texts]
 
 

@@ -83,3 +83,4 @@ APPENDIX_RUN = Counts(
 # Appendix B.4: the paper's chains are as long as the population, or this long for the real data.
 REAL_DATA_SWEEPS = 200_000
 REAL_DATA_CHAINS = 10
+APPENDIX_REPEATS = 2000  # ten fall beyond each end of a 99% range

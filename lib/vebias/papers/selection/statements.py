@@ -1,141 +1,18 @@
-"""The ledger's rows for the paper's prose, and for the relationships of its Appendix A.3."""
+"""The ledger's rows for the paper's prose."""
 
 import math
-from collections.abc import Callable, Iterator
-
-import numpy as np
+from collections.abc import Iterator
 
 from vebias import selection
-from vebias.core.arrays import Floats
 from vebias.ledger import Claim, printed, statement, unavailable
 from vebias.papers import printed_values
-from vebias.papers.selection import captions, causes, results, settings
+from vebias.papers.selection import captions, causes, limits, results, settings
 from vebias.papers.selection.settings import NAME
-from vebias.selection.population import RISK, TESTING, observed_shares, stream, true_effects
-from vebias.selection.priors import shapes_of
-
-_POPULATIONS = 2000
-_RARE = 1e-4
-_FLOAT_ERROR = 1e-8
-
-# Each takes uniform draws of q[population, s, l, v] and imposes a condition on them.
-Behaviour = Callable[[Floats], Floats]
-BEHAVIOURS: dict[str, Behaviour] = {
-    "any": lambda q: q,
-    "everyone": np.ones_like,
-    "always or never": lambda q: np.ones_like(q) * np.array([0, 1])[:, None, None],
-    "by infection only": lambda q: q[:, :1, :, :1],
-    "by vaccination only": lambda q: q[:, :1, :1, :],
-    "at random": lambda q: q[:, :1, :1, :1],
-}
 
 
 def text() -> dict[str, str]:
     """Read the numbers that the paper prints in its prose."""
     return {row["name"]: row["value"] for row in printed_values(NAME, "text")}
-
-
-def limiting_errors(values: Floats) -> tuple[Floats, Floats]:
-    """Give the errors of T1 and T2 in infinite populations with these parameters."""
-    negative, positive, untested = np.moveaxis(observed_shares(values), -1, 0)
-    truth = true_effects(values)["log_odds_ratio"]
-    test_negative, crude = (
-        np.diff(np.log(positive / others))[..., 0] for others in (negative, negative + untested)
-    )
-    return test_negative - truth, crude - truth
-
-
-def populations(behaviour: str, *, rare: bool = False) -> Floats:
-    """Draw parameters from the wide-open prior, with a condition on who is tested."""
-    values = stream(settings.SEED, 0).random_sample((_POPULATIONS, len(selection.PARAMETERS)))
-    testing = values[:, TESTING:].reshape(-1, 2, 2, 2)
-    testing = np.broadcast_to(BEHAVIOURS[behaviour](testing), testing.shape)
-    values[:, TESTING:] = testing.reshape(_POPULATIONS, -1)
-    if rare:
-        values[:, RISK:TESTING] *= _RARE
-    return values
-
-
-def _vanishes(
-    where: str, what: str, says: str, gaps: Floats, limit: float = _FLOAT_ERROR, cause: str = ""
-) -> Claim:
-    largest = float(np.abs(gaps).max())
-    return statement(
-        where,
-        what,
-        says,
-        f"largest gap {largest:.3f} nats",
-        holds=largest < limit,
-        test=f"within {limit:g} nats in {len(gaps):,} random infinite populations",
-        cause=cause,
-    )
-
-
-def _independence() -> Iterator[Claim]:
-    values = populations("any")
-    gaps = limiting_errors(values)[0] - np.log(true_effects(values)["selection_ratio"])
-    yield _vanishes("Appendix A.3", "point 1", "T1 is T0 plus the log of the selection ratio", gaps)
-    for where, what, behaviour, estimate in (
-        ("Section 2.2", "everyone is tested, T1", "everyone", 1),
-        ("Section 2.2", "everyone is tested, T2", "everyone", 2),
-        (
-            "Section 2.2",
-            "one subset is always tested and the other never, T1",
-            "always or never",
-            1,
-        ),
-        ("Appendix A.3", "point 1, testing depends on infection only", "by infection only", 1),
-        ("Appendix A.3", "point 1, testing depends on vaccination only", "by vaccination only", 1),
-        ("Section 2.2", "testing depends on infection only, T2", "by infection only", 2),
-        ("Appendix A.3", "point 5, testing is random, T1", "at random", 1),
-        ("Appendix A.3", "point 5, testing is random, T2", "at random", 2),
-    ):
-        gaps = limiting_errors(populations(behaviour))[estimate - 1]
-        cause = causes.CRUDE_NEEDS_RARITY if estimate == 2 else ""
-        yield _vanishes(where, what, f"T{estimate} equals T0", gaps, cause=cause)
-    test_negative, crude = limiting_errors(populations("by infection only", rare=True))
-    says = "With rare infection, and testing that depends on infection only, "
-    yield _vanishes("Appendix A.3", "point 2", f"{says}T2 equals T0", crude, 0.001)
-    yield _vanishes("Appendix A.3", "point 4", f"{says}T1 equals T2", test_negative - crude, 0.001)
-    median = float(
-        np.median(np.abs(limiting_errors(populations("by vaccination only", rare=True))[1]))
-    )
-    yield statement(
-        "Appendix A.3",
-        "point 3",
-        "Testing that depends on vaccination only leaves T2 biased",
-        f"median error {median:.2f} nats",
-        holds=median > 0.1,
-        test="the median absolute error exceeds 0.1 nats, even with rare infection",
-    )
-
-
-def mean_errors(prior: str, swapped: str = "") -> tuple[float, float]:
-    """Average the limiting errors of T1 and T2 over a prior, perhaps with labels swapped."""
-    failures, successes = shapes_of(selection.PRIORS[prior]).T
-    values = stream(settings.SEED, 0).beta(successes, failures, (_POPULATIONS, len(failures)))
-    testing = values[:, TESTING:].reshape(-1, 2, 2, 2).copy()
-    if swapped:
-        testing = np.flip(testing, axis=2 if swapped == "infection" else 3)
-    if swapped == "vaccination":
-        values[:, 1:RISK] = 1 - values[:, 1:RISK]
-    values[:, TESTING:] = testing.reshape(_POPULATIONS, -1)
-    test_negative, crude = limiting_errors(values)
-    return float(test_negative.mean()), float(crude.mean())
-
-
-def _symmetry() -> Iterator[Claim]:
-    for prior, estimate in (("prior-1", 2), ("prior-3", 1)):
-        before, after = (mean_errors(prior, swap)[estimate - 1] for swap in ("", "infection"))
-        yield statement(
-            "Section 3.8",
-            f"swapping infected and uninfected in {settings.prior_label(prior)}",
-            f"The error of T{estimate} reverses",
-            f"mean error {before:+.1f} before, and {after:+.1f} after",
-            holds=before * after < 0,
-            test="the mean error in infinite populations changes sign",
-            cause=causes.SYMMETRY,
-        )
 
 
 def _arithmetic(printed_text: dict[str, str]) -> Iterator[Claim]:
@@ -171,8 +48,8 @@ def _summaries(printed_text: dict[str, str]) -> Iterator[Claim]:
         ratios = captions.over_sets(figure, worse) / captions.over_sets(figure, better)
         fold = printed_text["advantage"]
         yield captions.judged("Abstract", what, fold, figure, worse, values=ratios)
-    limits = [fit.interval() for fit in results.real_data().values()]
-    widths = [found.upper - found.lower for found in limits]
+    intervals = [fit.interval() for fit in results.real_data().values()]
+    widths = [found.upper - found.lower for found in intervals]
     yield statement(
         "Section 3.7",
         "the widths of Table 4's intervals",
@@ -180,6 +57,15 @@ def _summaries(printed_text: dict[str, str]) -> Iterator[Claim]:
         ", ".join(f"{width:.1f}" for width in widths),
         holds=min(widths) > float(printed_text["least_width"]),
         test="so do those of the converged posteriors",
+    )
+    shares = [captions.STATISTICS["wins"].values(results.many_runs()[n]).mean() for n in (1, 2, 3)]
+    yield statement(
+        "Section 3.8",
+        "which estimate is better when little is known",
+        "Each is better about half of the time",
+        f"T1 in {', '.join(f'{share:.0%}' for share in shares)} of runs as in Figures 1, 2 and 3",
+        holds=all(0.4 < share < 0.6 for share in shares),
+        test="T1 is nearer the truth in 40% to 60% of runs",
     )
     width = captions.STATISTICS["width"]
     for fewer, more, says, narrows in ((1, 2, "little", False), (4, 5, "clearly", True)):
@@ -223,16 +109,9 @@ def claims() -> Iterator[Claim]:
     """Judge the paper's prose."""
     yield from _arithmetic(text())
     yield from _summaries(text())
-    yield from _symmetry()
-    yield from _independence()
+    yield from limits.claims()
     yield from _convergence()
-    for where, what in (
-        ("Section 1", "the surveillance and hospital figures of the two opening examples"),
-        ("Section 3.2", "the catchment of about a million that 10,000 simulated people resemble"),
-    ):
-        reason = (
-            causes.OTHER_SOURCES
-            if where == "Section 1"
-            else "The paper gives no calculation for it."
-        )
-        yield unavailable(where, what, "not computed", reason=reason)
+    what = "the surveillance and hospital figures of the two opening examples"
+    yield unavailable("Section 1", what, "not computed", reason=causes.OTHER_SOURCES)
+    what = "the catchment of about a million that 10,000 simulated people resemble"
+    yield unavailable("Section 3.2", what, "not computed", reason=causes.NO_CALCULATION)

@@ -1,0 +1,106 @@
+"""What the ledger covers, and that its ranges and the chapter's prose are sound."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from vebias import selection
+from vebias.ledger import Verdict
+from vebias.papers import printed_values
+from vebias.papers.selection import captions, conclusion, results, settings
+from vebias.papers.selection.claims import claims
+
+pytestmark = pytest.mark.slow
+
+
+def test_every_table_and_figure_has_its_rows():
+    rows = Counter(claim.where for claim in claims())
+    assert all(rows[f"Table {number}"] for number in range(1, 15))
+    assert all(rows[f"Figure {number}"] for number in range(1, 9))
+    assert [rows[f"Table {number}"] for number in (1, 2, 4, 14)] == [12, 45, 15, 15]
+    assert all(rows[f"Table {number}"] > settings.RUNS for number in range(8, 14))
+
+
+def test_every_caption_statistic_is_judged_against_a_measured_range():
+    by_item = {claim.item: claim for claim in claims()}
+    for row in printed_values("selection", "captions"):
+        claim = by_item[f"Figure {row['figure']}: {captions.STATISTICS[row['statistic']].label}"]
+        assert claim.rule.startswith("inside the central 99% of 10,000 sets of 20")
+
+
+def test_a_measured_range_matches_the_binomial_and_can_reject():
+    share = captions.STATISTICS["wins"].values(results.many_runs()[1]).mean()
+    found = captions.sampling_range(captions.over_sets(1, "wins"))
+    assert found == pytest.approx(stats.binom.ppf([0.5, 0.005, 0.995], 20, share), abs=1)
+    assert captions.judged("Figure 1", "wins", "19", 1, "wins").verdict is Verdict.DIFFERS
+
+
+def test_the_chapters_own_fits_converge_and_are_calibrated():
+    runs = pd.concat(results.fitted_runs().values())
+    assert runs["converged"].all()
+    assert all(fit.converged for fit in results.real_data().values())
+    assert stats.kstest(runs["rank"], "uniform").pvalue > 0.001
+    covered = runs["log_odds_ratio"].between(runs["lower"], runs["upper"]).sum()
+    assert stats.binomtest(covered, len(runs), 0.95).pvalue > 0.001
+
+
+def test_the_captions_give_root_mean_square_errors():
+    for figure, printed in ((4, 1.96), (5, 1.9)):
+        assert 0.2 < np.mean(captions.over_sets(figure, "crude_rms") > printed) < 0.8
+        assert np.mean(captions.over_sets(figure, "crude_sd") > printed) < 0.05
+
+
+def test_the_printed_widths_are_below_ours_as_the_chapter_says():
+    for row in printed_values("selection", "captions"):
+        if row["statistic"] == "width" and int(row["figure"]) <= 3:
+            assert float(row["value"]) < np.median(captions.over_sets(int(row["figure"]), "width"))
+    for row in printed_values("selection", "table-4"):
+        ours = results.real_data()[int(row["assumption"])].interval()
+        assert float(row["upper"]) - float(row["lower"]) < ours.upper - ours.lower
+
+
+def test_more_people_narrow_only_the_usual_interval():
+    widths = conclusion.more_people()[1].frame
+    assert widths["Posterior width"].min() > 6.5
+    assert widths["Test-negative width"].iloc[-1] < 0.03
+
+
+def test_random_testing_cures_t1_but_not_t2():
+    rows = conclusion.random_testing().frame.set_index(["Testing", "People"])
+    random, chosen = rows.loc["Random"], rows.loc["Self-selected"]
+    assert random["T1's interval covers"].between(0.935, 0.965).all()
+    assert random["Error of T1"].iloc[-1] < 0.02 < 0.2 < random["Error of T2"].iloc[-1]
+    assert chosen["T1's interval covers"].iloc[-1] < 0.05
+
+
+def test_only_one_table_gives_the_estimates_of_appendix_c():
+    """Search every table of 1,000 people with 216 tested, using A.2's formulas afresh."""
+    tables = np.ogrid[1:218, 1:218, 1:218]  # each count plus one
+    cases_v, others_v, cases_u = np.broadcast_arrays(*(axis.astype(np.float32) for axis in tables))
+    others_u = 216 + 4 - cases_v - others_v - cases_u
+    near = (others_u >= 1) & (cases_v * others_u < 0.01 * others_v * cases_u)
+    cases_v, others_v, cases_u, others_u = (
+        cell[near].astype(float) for cell in (cases_v, others_v, cases_u, others_u)
+    )
+
+    def fits(ratio, risk, effect, ve):
+        found = 100 * (1 - ratio / (1 + (ratio - 1) * risk))
+        return (abs(np.log(ratio) - effect) <= 0.005) & (abs(found - ve) <= 0.0005)
+
+    found = []
+    ratio, positivity = cases_v * others_u / (others_v * cases_u), cases_u / (cases_u + others_u)
+    for at in np.flatnonzero(fits(ratio, positivity, -4.81, 93.590)):
+        untested = np.arange(1000 - 216 + 1)
+        size_v = cases_v[at] + others_v[at] - 1 + untested
+        size_u = 1000 + 2 - size_v
+        with np.errstate(divide="ignore", invalid="ignore"):
+            crude = cases_v[at] / (size_v - cases_v[at]) * (size_u - cases_u[at]) / cases_u[at]
+            matching = untested[fits(crude, cases_u[at] / (1 + size_u), -2.68, 91.957)]
+        found += [(cases_v[at] - 1, others_v[at] - 1, size, cases_u[at] - 1) for size in matching]
+    run = settings.APPENDIX_RUN
+    assert found == [(*vars(run.vaccinated).values(), run.unvaccinated.positive)]
+    assert (run.total, run.tested) == (1000, 216)
+    assert selection.estimates(run).crude == pytest.approx(-2.68, abs=0.005)
