@@ -149,3 +149,14 @@ def test_the_slope_on_test_willingness_is_noise_that_its_interval_misses():
 def test_the_regression_has_the_wrong_sign_for_a_risk_ratio_above_1():
     signs = np.sign(conclusion.folded_ratio().frame.set_index("Design"))
     assert (signs == [-1, 1, -1]).all(axis=None)
+
+
+def test_the_slope_on_daily_testing_comes_from_the_sets_that_the_grid_leaves_out():
+    def slope(daily_testing):
+        fixed = {"days": [40], "mean_ve": [0.7], "test_willing": [1], "daily_uptake": [1]}
+        grid = rollout.expected_grid({**fixed, "daily_testing": daily_testing})
+        fit = rollout.drivers_of_bias(grid)
+        return fit.loc[("population_observed", "daily_testing"), "estimate"]
+
+    assert slope([0.5, 0.75, 1]) > 0.1
+    assert slope([0.2, 0.4, 0.6]) == pytest.approx(0, abs=1e-9)  # every testing ratio is possible

@@ -158,7 +158,9 @@ def _number_needed() -> Iterator[Claim]:
         ("steepness", "The fall is steeper at lower risk", np.diff(slopes, axis=0) > 0),
     ):
         computed = f"true at {signs.sum()} of {signs.size} points"
-        yield statement("Section E.1", what, said, computed, holds=signs.all(), test="differences")
+        yield statement(
+            "Section E.1", what, said, computed, holds=all(signs.flat), test="differences"
+        )
 
 
 def _falls_convexly(curves: Floats, axis: int) -> NDArray[np.bool_]:

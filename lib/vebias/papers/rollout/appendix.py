@@ -97,7 +97,7 @@ def figures_e3_to_e5() -> list[object]:
             relative,
             name="figure-e4",
             caption="Figure E.4. The same biases, divided by that of the true-outcome Cox design. "
-            "A ratio can be large only because that bias is near zero.",
+            "A ratio may be large simply because that bias is near zero.",
             alt="The same heat map as ratios, which take either sign. The true-outcome Cox column "
             "is 1 throughout.",
             unit="Ratio of biases",

@@ -204,7 +204,7 @@ def quoted() -> dict[str, str]:
     dict
         Text by name.
     """
-    run, stated = _engines().values()
+    run, stated = results.as_run(), results.as_stated()
 
     def exact(slopes: pd.DataFrame, designs: tuple[str, ...]) -> str:
         rows = slope_claims("3", slopes.loc[list(designs)])
@@ -234,5 +234,6 @@ def quoted() -> dict[str, str]:
         "size_one_test": f"{stated.mean_size['tnd_first']:.1f}",
         "size_cohorts": span(stated.mean_size[_OBSERVED[:4]]),
         "noise": f"{noise['estimate']:.2f} ({noise['lower']:.2f} to {noise['upper']:.2f})",
+        "testing_slope": f"{stated.slopes.loc['population_observed', 'daily_testing']:.0f}",
         "higher_risk": span(_risk_effects()["At kα = 1.5"], 0),
     }

@@ -69,7 +69,7 @@ def read_figure_2(path: str | PathLike[str]) -> pd.DataFrame:
     sheets = open_sheets(read_bytes(path, max_bytes=_MAX_BYTES), str(path), _MAX_ROWS)
     if len(sheets) != 1:
         raise fault(f"it has {len(sheets)} worksheets, not 1")
-    rows = sheet_rows(*sheets.values(), name=str(path))
+    rows = sheet_rows(next(iter(sheets.values())), str(path))
     _, header = next(rows, (0, []))
     if missing := [name for name in HEADERS.values() if name not in header]:
         raise fault(f"its first row has no column {missing[0]!r}")
