@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from vebias.files.publish import publish
 from vebias.runs import rerun as rerun_module
 from vebias.runs.chapters import all_chapters, find_chapter
 from vebias.runs.record import read_parameters, record_text
@@ -69,6 +70,14 @@ def test_a_foreign_folder_is_refused_before_anything_runs(tmp_path):
     (tmp_path / "thesis.docx").touch()
     with pytest.raises(ValueError, match="not an earlier rerun"):
         rerun("trials", tmp_path)
+
+
+def test_an_input_that_the_run_would_replace_is_refused(tmp_path):
+    (tmp_path / "earlier").mkdir()
+    (tmp_path / "earlier" / "doses.csv").write_text("doses\n100\n200\n")
+    publish(tmp_path / "earlier", tmp_path / "out", "rerun")
+    with pytest.raises(ValueError, match="would replace its own doses_file"):
+        rerun("windows", tmp_path / "out", {"doses_file": tmp_path / "out" / "doses.csv"})
 
 
 @pytest.mark.parametrize(

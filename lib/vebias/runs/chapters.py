@@ -73,6 +73,22 @@ class Chapter:
             values[name] = typed
         return values
 
+    def input_files(self, values: Mapping[str, Any]) -> dict[str, Path]:
+        """Pick out the user's files.
+
+        Parameters
+        ----------
+        values : mapping
+            From `typed` or `complete`.
+
+        Returns
+        -------
+        dict
+            The path of each file that is given, by its parameter's name.
+        """
+        names = [name for name, item in self.fields.items() if item.metadata.get("file")]
+        return {name: Path(values[name]) for name in names if values.get(name)}
+
     def complete(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """Add a rerun's defaults, and check the whole set.
 

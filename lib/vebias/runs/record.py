@@ -20,8 +20,7 @@ _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "matplotlib", "papermill", "j
 
 
 def _input_digests(chapter: Chapter, parameters: Mapping[str, Any]) -> dict[str, str]:
-    names = [name for name, item in chapter.fields.items() if item.metadata.get("file")]
-    paths = {name: Path(parameters[name]) for name in names if parameters.get(name)}
+    paths = chapter.input_files(parameters)
     return {name: digest(path) for name, path in paths.items() if path.is_file()}
 
 

@@ -47,7 +47,10 @@ def rerun(
     chapter, folder = find_chapter(name), Path(folder).absolute()
     from_file = {} if file is None else read_parameters(Path(file), chapter)
     values = chapter.complete(from_file | chapter.typed(parameters or {}, Path.cwd()))
-    check_folder(folder, "rerun")
+    replaced = {(folder / earlier).resolve() for earlier in check_folder(folder, "rerun")}
+    for key, path in chapter.input_files(values).items():
+        if path.resolve() in replaced:
+            raise ValueError(f"this run would replace its own {key}, {path}; copy it elsewhere")
     record = record_text(chapter, values).encode()
 
     text = chapter.source.read_text("utf-8")
