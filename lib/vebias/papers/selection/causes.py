@@ -1,8 +1,9 @@
 """Why some published values are not ours. A test demonstrates each known cause."""
 
 REAL_DATA_CHAIN = (
-    "The paper's Gibbs sampler has not converged on these data after 200,000 sweeps. Repeats of it "
-    "give limits that differ by several nats, and the printed ones are of the kind it gives."
+    "Gibbs sampling does not converge on these data in the paper's 200,000 sweeps. Our repeats "
+    "give limits that differ by several nats, and miss the converged ones by as much as the "
+    "printed limits do."
 )
 SHORT_CHAINS = (
     "Under the wide-open prior, chains of the paper's length explore only part of the posterior, "
