@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from vebias import __version__
-from vebias.cli import book, check, estimate
+from vebias.cli import book, check, estimate, sweep
 
 __all__ = ["app", "main"]
 
@@ -24,6 +24,7 @@ app.command()(book.chapters)
 app.command(cls=book.CommandWithPairs)(book.rerun)
 app.command()(check.check)
 app.command()(estimate.estimate)
+app.command()(sweep.sweep)
 
 
 def _print_version(asked: bool) -> None:
