@@ -16,6 +16,7 @@ def fit(cases, at_risk):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_it_equals_cox_regression_on_spells_with_ties_and_late_entry(seed):
     rng = np.random.default_rng(seed)

@@ -41,6 +41,7 @@ def profile(cases, offset, dispersion):
     return stats.nbinom.logpmf(cases, 1 / dispersion, 1 / (1 + dispersion * means)).sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_it_equals_statsmodels_inside_the_range_and_at_the_poisson_boundary(seed):
     cases, offset = random_counts(seed)

@@ -109,6 +109,7 @@ def test_the_nnv_example_is_rounded_to_fifties():
     assert len(rows) == 2
 
 
+@pytest.mark.slow
 def test_immortal_waiting_time_is_the_scripts_rollout_bias():
     slow = replace(SCENARIOS["severe-C"], n=10**6, days=20, attack_rate=0.003, daily_uptake=0.1)
     slow = replace(slow, mean_ve=0.5)
