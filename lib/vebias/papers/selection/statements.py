@@ -58,13 +58,13 @@ def _summaries(printed_text: dict[str, str]) -> Iterator[Claim]:
         holds=min(widths) > float(printed_text["least_width"]),
         test="so do those of the converged posteriors",
     )
-    shares = [captions.STATISTICS["wins"].values(results.many_runs()[n]).mean() for n in (1, 2, 3)]
+    wins = [captions.STATISTICS["wins"].values(results.many_runs()[n]).mean() for n in (1, 2, 3)]
     yield statement(
         "Section 3.8",
         "which estimate is better when little is known",
         "Each is better about half of the time",
-        f"T1 in {', '.join(f'{share:.0%}' for share in shares)} of runs as in Figures 1, 2 and 3",
-        holds=all(0.4 < share < 0.6 for share in shares),
+        f"T1 in {', '.join(f'{share:.0%}' for share in wins)} of runs as in Figures 1, 2 and 3",
+        holds=all(0.4 < share < 0.6 for share in wins),
         test="T1 is nearer the truth in 40% to 60% of runs",
     )
     width = captions.STATISTICS["width"]
