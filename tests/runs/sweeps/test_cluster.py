@@ -113,11 +113,22 @@ def test_a_worker_with_another_version_writes_nothing(processes, tmp_path):
     assert not parts(tmp_path / "out")
 
 
-def test_an_unreachable_scheduler_is_named_and_leaves_no_folder(tmp_path, monkeypatch):
+@pytest.mark.slow
+def test_a_workers_address_is_told_from_a_schedulers(cluster, tmp_path):
+    with Client(cluster, set_as_default=False) as client:
+        worker = min(client.nthreads())
+    with pytest.raises(ConnectionError, match="that is a worker's address"):
+        sweep(SPEC, tmp_path / "out", scheduler=worker)
+
+
+@pytest.mark.parametrize("port", ["closed", "open but silent"])
+def test_an_unreachable_scheduler_is_named_and_leaves_no_folder(tmp_path, monkeypatch, port):
     monkeypatch.setattr(pools, "CONNECT_SECONDS", 0.3)
-    with socket.socket() as closed:
-        closed.bind((LOOPBACK, 0))  # ours, and not listening
-        address = f"tcp://{LOOPBACK}:{closed.getsockname()[1]}"
+    with socket.socket() as ours:
+        ours.bind((LOOPBACK, 0))
+        if port != "closed":
+            ours.listen()
+        address = f"tcp://{LOOPBACK}:{ours.getsockname()[1]}"
         with pytest.raises(ConnectionError, match=f"cannot reach a Dask scheduler at {address}"):
             sweep(SPEC, tmp_path / "out", scheduler=address)
     assert not (tmp_path / "out").exists()

@@ -58,7 +58,9 @@ def test_an_interrupted_command_says_how_to_resume(processes, reference, tmp_pat
 
 def test_a_file_size_limit_gives_one_plain_line(processes, reference, tmp_path):
     output = tmp_path / "out"
-    status, _, errors = finish(processes.sweep(SPEC, output, max_file_bytes=10_000))
+    # The limit would also cut short any bytecode that Python tried to cache.
+    command = processes.sweep(SPEC, output, max_file_bytes=10_000, PYTHONDONTWRITEBYTECODE="1")
+    status, _, errors = finish(command)
     assert status == 1
     assert errors.startswith(f"vebias: cannot write to {output}: the disk is full")
     assert errors.count("\n") == 1

@@ -1,5 +1,6 @@
 """Where chunks are computed: a thread pool, or Dask behind the same `concurrent.futures` face."""
 
+import asyncio
 import logging
 import reprlib
 import threading
@@ -64,6 +65,23 @@ def local_pool(spec: Spec, threads: int) -> Iterator[Pool]:
         executor.shutdown(cancel_futures=True)
 
 
+async def _require_scheduler(address: str) -> None:
+    """Ask who is there. A Client would wait for ever on a port that accepts and stays silent."""
+    from distributed import Security, rpc
+
+    options = Security().get_connection_args("client")
+    try:
+        async with (
+            asyncio.timeout(CONNECT_SECONDS),
+            rpc(address, connection_args=options) as server,
+        ):
+            kind = (await server.identity())["type"]
+    except TimeoutError:
+        raise TimeoutError(f"no answer in {CONNECT_SECONDS:g} seconds") from None
+    if kind in ("Worker", "Nanny"):
+        raise ConnectionError("that is a worker's address")
+
+
 def _connect(address: str) -> "Client":
     from distributed import Client
     from distributed.comm.addressing import get_address_host_port
@@ -77,6 +95,8 @@ def _connect(address: str) -> "Client":
             f"scheduler must be an address such as tcp://HOST:8786; got {reprlib.repr(address)}"
         )
     try:
+        with ThreadPoolExecutor(1) as thread:  # a notebook's own thread already runs an event loop
+            thread.submit(asyncio.run, _require_scheduler(address)).result()
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:  # Dask raises many kinds, according to what answers
         raise ConnectionError(
