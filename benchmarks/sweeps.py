@@ -42,8 +42,13 @@ def run(folder: Path, replicates: int, *options: str) -> Usage:
     return Usage(wall, used.ru_utime + used.ru_stime, peak / 1e6, folder)
 
 
+def mean(first: Usage, second: Usage) -> Usage:
+    """Average the times of two runs, and keep the first one's memory and rows."""
+    return first._replace(wall=(first.wall + second.wall) / 2, cpu=(first.cpu + second.cpu) / 2)
+
+
 def run_on_dask(folder: Path) -> Usage:
-    """Run it on two worker processes, and count their CPU time and the scheduler's too."""
+    """Run it twice on two worker processes, and count their CPU time and the scheduler's too."""
     # Imported late: on Linux, a child's peak memory starts from its parent's.
     import psutil
     from distributed import LocalCluster
@@ -62,8 +67,9 @@ def run_on_dask(folder: Path) -> Usage:
         options = "--scheduler", cluster.scheduler_address
         run(folder.with_name("dask-warm-up"), REPLICATES // 10, *options)
         before = cluster_cpu()
-        usage = run(folder, REPLICATES, *options)
-        return usage._replace(cpu=usage.cpu + cluster_cpu() - before)
+        first = run(folder, REPLICATES, *options)
+        usage = mean(first, run(folder.with_name("dask-again"), REPLICATES, *options))
+        return usage._replace(cpu=usage.cpu + (cluster_cpu() - before) / 2)
 
 
 def require_same_rows(*runs: Usage) -> None:
@@ -85,6 +91,8 @@ def main() -> None:
         one = run(home / "one", REPLICATES, "--threads", "1")
         two = run(home / "two", REPLICATES, "--threads", "2")
         dask = run_on_dask(home / "dask")
+        # Before and after Dask, so that a drift in the machine's speed favours neither.
+        two = mean(two, run(home / "two-again", REPLICATES, "--threads", "2"))
         require_same_rows(one, two, dask)
 
     print(f"{'':<26}{'Wall, s':>9}{'CPU, s':>9}{'Peak, MB':>10}")
