@@ -30,6 +30,7 @@ sphinx:
     default_role: code
     html_context: {default_mode: auto}
     html_css_files: [vebias.css]
+    html_show_search_summary: false  # a page opened from file:// may not fetch another
     html_static_path: [book/_static]
     html_theme_options:
       navbar_persistent: []  # a second search bar

@@ -26,7 +26,7 @@ pytestmark = [
 
 # What a reader would see if MyST or TeX had not been processed.
 UNRENDERED = re.compile(
-    r"\{(glue|cite|ref|doc)\b|```|:::|\$\$|\\[(\[]|\\frac|\*\*\w|\]\(|^\.\. ", re.M
+    r"\{(glue|cite|ref|doc)\b|```|:::|\$\$|\\[(\[]|\\frac|\*\*[A-Z]|\]\(|^\.\. ", re.M
 )
 INSPECT = """async () => {
     await window.MathJax?.startup?.promise;

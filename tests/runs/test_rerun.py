@@ -35,7 +35,7 @@ def test_the_report_holds_the_users_result_and_none_of_the_papers(out):
     page = (out / "index.html").read_text("utf-8")
     assert "method does not apply" in page
     assert "Table 2" not in page
-    assert 'alt="Each method' in page
+    assert '<img alt="Each method' in page
     assert (out / "figures" / "your-intervals.png").read_bytes().startswith(b"\x89PNG")
     nbformat.validate(nbformat.read(out / "trials.ipynb", as_version=4))
 

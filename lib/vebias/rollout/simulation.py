@@ -13,6 +13,7 @@ import pandas as pd
 
 from vebias.core import checks
 from vebias.core.arrays import Floats
+from vebias.core.binomial import binomial
 from vebias.core.jit import kernel
 from vebias.core.threads import map_in_threads
 from vebias.estimators.ratio import UNVACCINATED, VACCINATED
@@ -116,8 +117,8 @@ def _add_group(
             settled = min(wait + 1, window)
             open_before += before - settled * (status == UNVACCINATED)
             open_after += after - settled * (status == VACCINATED)
-    negative_tests[UNVACCINATED] += rng.binomial(open_before, testing)
-    negative_tests[VACCINATED] += rng.binomial(open_after, testing)
+    negative_tests[UNVACCINATED] += binomial(rng, open_before, testing)
+    negative_tests[VACCINATED] += binomial(rng, open_after, testing)
 
 
 @kernel
@@ -152,12 +153,12 @@ def _simulate_block(
         tally = _Tally(
             np.zeros((2, 2, days)), np.zeros(days), np.zeros((2, days)), np.zeros(2), np.zeros(2)
         )
-        willing = rng.binomial(n, vax_willing)
+        willing = int(binomial(rng, n, vax_willing))
         for people, chances in (
             (willing, (uptake, risk, testing)),
             (n - willing, (0.0, risk * risk_ratio, testing * testing_ratio)),
         ):
-            testers = rng.binomial(people, test_willing)
+            testers = int(binomial(rng, people, test_willing))
             _add_group(rng, testers, chances, uninfected, tally)
             _add_group(rng, people - testers, (chances[0], chances[1], 0.0), uninfected, tally)
         if replicate >= 0:

@@ -13,7 +13,7 @@ __all__ = ["setup"]
 _ALT_TEXT = re.compile(r'data-alt="([^"]*)"')
 
 
-def _add_alt_text(app: Sphinx, doctree: nodes.document) -> None:
+def _add_alt_text(app: Sphinx, doctree: nodes.document, page: str) -> None:
     """Give each chart the text that its caption carries; MyST-NB reads none from an output."""
     for image in doctree.findall(nodes.image):
         caption = image.next_node(descend=False, siblings=True)
@@ -54,7 +54,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     dict
         What Sphinx asks of an extension.
     """
-    app.connect("doctree-read", _add_alt_text)
+    app.connect("doctree-resolved", _add_alt_text)  # only then are the outputs in place
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _trim_mathjax, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

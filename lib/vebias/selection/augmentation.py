@@ -4,9 +4,9 @@ import numpy as np
 
 from vebias.core import checks
 from vebias.core.arrays import Floats
+from vebias.core.binomial import binomial
 from vebias.core.jit import kernel
 from vebias.core.threads import map_in_threads
-from vebias.selection.binomial import binomial
 from vebias.selection.counts import Counts, as_table, check_counts
 from vebias.selection.fit import Posterior, warn_unless_converged
 from vebias.selection.population import RISK, SHARE, TESTING, UPTAKE

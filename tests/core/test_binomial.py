@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from vebias.selection.binomial import _log_mass_ratio, binomial
+from vebias.core.binomial import _log_mass_ratio, binomial
 
 pytestmark = pytest.mark.slow
 
