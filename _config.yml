@@ -36,7 +36,7 @@ sphinx:
       navbar_persistent: []  # a second search bar
       use_download_button: false
     myst_heading_anchors: 3
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]  # several names may share an entry
     napoleon_use_rtype: false
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
