@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 from vebias.core.progress import progress_bar
@@ -117,9 +118,10 @@ def build_book(folder: Path) -> Output:
         for settings in ("_config.yml", "_toc.yml"):
             shutil.copyfile(book_root() / settings, project / settings)
         with progress_bar("Building", len(executable_pages()), unit="page", delay=0) as bar:
+            started = count()
 
             def on_page(page: str) -> None:
-                bar.update(1 if bar.postfix else 0)  # the page before is done
+                bar.update(next(started) - bar.n)  # the pages before it are done
                 bar.set_postfix_str(page)
 
             html = render(project, on_page)
