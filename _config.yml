@@ -24,6 +24,7 @@ sphinx:
     - vebias.runs.sphinx_extension
   config:
     autodoc_member_order: bysource
+    autodoc_preserve_defaults: true
     autodoc_typehints: none
     bibtex_default_style: plain
     bibtex_reference_style: author_year
@@ -41,3 +42,4 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
     nb_execution_show_tb: true
+    numfig: false  # a captioned block is a file to save, not "Listing 2"
