@@ -4,7 +4,7 @@ import pytest
 
 from vebias.core import jit
 from vebias.core.memo import once_a_build
-from vebias.core.progress import progress_bar
+from vebias.core.progress import progress_bar, progress_hidden, progress_wanted
 from vebias.core.threads import map_in_threads
 
 
@@ -63,3 +63,13 @@ def test_progress_can_be_turned_off(switch, shown, monkeypatch, capsys):
     with progress_bar("Working", 2, delay=0) as bar:
         bar.update(2)
     assert ("Working" in capsys.readouterr().err) == shown
+
+
+def test_bars_stay_hidden_in_every_thread_until_the_last_switch_ends(monkeypatch):
+    monkeypatch.setenv("VEBIAS_PROGRESS", "1")
+    with pytest.raises(KeyError), progress_hidden():
+        with progress_hidden():
+            pass
+        assert map_in_threads(lambda _: progress_wanted(), range(2), threads=2) == [False, False]
+        raise KeyError
+    assert progress_wanted()

@@ -2,11 +2,39 @@
 
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from tqdm import tqdm
 
-__all__ = ["progress_bar", "progress_wanted"]
+__all__ = [
+    "PROGRESS_VARIABLE",
+    "progress_bar",
+    "progress_hidden",
+    "progress_wanted",
+    "redraw_seconds",
+]
+
+PROGRESS_VARIABLE = "VEBIAS_PROGRESS"
+
+# An entry for each open `progress_hidden`, so that those of two threads may end in any order.
+_hiding: list[None] = []
+
+
+@contextmanager
+def progress_hidden() -> Iterator[None]:
+    """Hide the bars that any thread opens meanwhile. A bar that is already open carries on.
+
+    Yields
+    ------
+    None
+    """
+    _hiding.append(None)
+    try:
+        yield
+    finally:
+        _hiding.pop()
 
 
 def progress_wanted() -> bool:
@@ -15,9 +43,20 @@ def progress_wanted() -> bool:
     Returns
     -------
     bool
-        False if the environment turns them off.
+        False if the environment or `progress_hidden` turns them off.
     """
-    return os.environ.get("VEBIAS_PROGRESS") != "0"
+    return not _hiding and os.environ.get(PROGRESS_VARIABLE) != "0"
+
+
+def redraw_seconds() -> float:
+    """Say how often a bar may be redrawn.
+
+    Returns
+    -------
+    float
+        The least time between redraws: longer for a log, which keeps every one.
+    """
+    return 0.2 if sys.stderr.isatty() else 5.0
 
 
 def progress_bar(
@@ -49,7 +88,7 @@ def progress_bar(
         unit=unit,
         initial=initial,
         delay=delay,
-        mininterval=0.2 if sys.stderr.isatty() else 5.0,  # a log keeps every redraw
+        mininterval=redraw_seconds(),
         dynamic_ncols=True,
         disable=not progress_wanted(),
     )

@@ -14,7 +14,7 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 
 from vebias.core.memo import SCRATCH_VARIABLE
-from vebias.core.progress import progress_wanted
+from vebias.core.progress import PROGRESS_VARIABLE, progress_wanted, redraw_seconds
 
 __all__ = ["RunError", "execute", "kernel_environment"]
 
@@ -42,7 +42,7 @@ def kernel_environment() -> Iterator[dict[str, str]]:
             "argv": [*launch, "--log-level=CRITICAL"],
             "display_name": "Python 3",
             "language": "python",
-            "env": {"VEBIAS_PROGRESS": "0"},  # a bar would become part of the page
+            "env": {PROGRESS_VARIABLE: "0"},  # a bar would become part of the page
         }
         (folder / "kernels" / "python3" / "kernel.json").write_text(json.dumps(kernel), "utf-8")
         yield {
@@ -83,7 +83,7 @@ def execute(
     NotebookNode
         The executed copy.
     """
-    bar = {"desc": f"Running {name}", "mininterval": 0.2 if sys.stderr.isatty() else 5.0}
+    bar = {"desc": f"Running {name}", "mininterval": redraw_seconds()}
     with kernel_environment() as variables, _added_to_environment(variables):
         try:
             executed: NotebookNode = papermill.execute_notebook(

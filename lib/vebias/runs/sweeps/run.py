@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from vebias.core.progress import progress_bar
+from vebias.core.progress import progress_bar, progress_hidden
 from vebias.core.threads import thread_count
 from vebias.runs.sweeps.folder import Folder
 from vebias.runs.sweeps.pools import Pool, dask_pool, local_pool, results
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 # Progress is in nominal work, not simulations, so that large sets do not mislead the time left.
 _BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left{postfix}"
-_PROGRESS = "VEBIAS_PROGRESS"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,16 +56,9 @@ class SweepResult:
 @contextmanager
 def _quiet_models() -> Iterator[None]:
     """Silence the models' own bars and warnings, which would speak of one block only."""
-    earlier = os.environ.get(_PROGRESS)
-    os.environ[_PROGRESS] = "0"
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The chains have not converged")  # it has a column
-            yield
-    finally:
-        os.environ.pop(_PROGRESS, None)
-        if earlier is not None:
-            os.environ[_PROGRESS] = earlier
+    with progress_hidden(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The chains have not converged")  # it has a column
+        yield
 
 
 def _fill(stock: Stock, pool: Pool, work: int) -> None:
