@@ -1,12 +1,9 @@
 """Time `bias_range` on one thread against plain NumPy, and watch its memory as the grid grows."""
 
-import resource
-import sys
-import time
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from _measure import least_cpu, peak_megabytes
 
 from vebias import careseeking
 from vebias.core.arrays import Floats
@@ -16,7 +13,6 @@ SOURCES = ("A", "B1", "B2", "C", "D")
 N_TESTED, N_CASES, N_CONTROLS = 1000, 500, 500
 TIMED_POINTS = 20
 MEMORY_POINTS = (10, 20, 40)
-REPEATS = 5
 
 Summary = list[tuple[float, float, float, float]]
 
@@ -60,22 +56,6 @@ def with_numpy(points: int, *, broadcast: bool) -> Summary:
     return [(x.min(), x.mean(), x.max(), np.abs(x).mean()) for x in biases + errors]
 
 
-def cpu_seconds(work: Callable[[int], Summary]) -> float:
-    """Give the least CPU time of a few runs."""
-    times = []
-    for _ in range(REPEATS):
-        start = time.process_time()
-        work(TIMED_POINTS)
-        times.append(time.process_time() - start)
-    return min(times)
-
-
-def peak_megabytes() -> float:
-    """Give the most memory that this process has held so far."""
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (1e6 if sys.platform == "darwin" else 1e3)
-
-
 def main() -> None:
     """Print the peak memory by size of grid, then each method's speed."""
     # Memory comes first, since NumPy's arrays raise the peak for good.
@@ -83,12 +63,12 @@ def main() -> None:
         with_kernel(points)
         print(f"{points ** len(SOURCES):>11,} scenarios: peak memory {peak_megabytes():,.1f} MB")
 
-    size, ours = TIMED_POINTS ** len(SOURCES), cpu_seconds(with_kernel)
+    size, ours = TIMED_POINTS ** len(SOURCES), least_cpu(partial(with_kernel, TIMED_POINTS))
     print(f"bias_range: {size / ours / 1e6:.1f} million scenarios a CPU-second, on {size:,}")
     for name, broadcast in [("NumPy, broadcasting", True), ("NumPy, full arrays", False)]:
         baseline = partial(with_numpy, broadcast=broadcast)
         np.testing.assert_allclose(baseline(TIMED_POINTS), with_kernel(TIMED_POINTS), rtol=1e-9)
-        theirs = cpu_seconds(baseline)
+        theirs = least_cpu(partial(baseline, TIMED_POINTS))
         print(
             f"{name}: {size / theirs / 1e6:.1f} million, peak memory {peak_megabytes():,.0f} MB; "
             f"ratio {theirs / ours:.1f}"

@@ -6,14 +6,14 @@ the same diagnostics of T0. Give ``--no-nuts`` to leave out NumPyro, which takes
 
 import os
 import sys
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numba
 import numpy as np
+from _measure import timed
 
 from vebias import selection
 from vebias.papers.selection.conclusion import scaled
@@ -27,8 +27,6 @@ SIZES = (10**3, 10**4, 10**5, 10**6, 10**7, 10**8)
 NUTS_WARM_UP, NUTS_DRAWS = 500, 500
 PERSON_SWEEPS = 50
 HIDDEN = -1
-
-Result = TypeVar("Result")
 
 
 class Timing(NamedTuple):
@@ -47,13 +45,6 @@ class Timing(NamedTuple):
         return min(self.bulk_ess, self.tail_ess) / self.seconds
 
 
-def timed(call: Callable[[], Result]) -> tuple[float, Result]:
-    """Give the CPU time of a call, and its result."""
-    start = time.process_time()
-    result = call()
-    return time.process_time() - start, result
-
-
 def judged(seconds: float, draws: np.ndarray) -> Timing:
     """Diagnose the draws of T0, chain after chain."""
     checks = diagnostics.rhat, diagnostics.bulk_ess, diagnostics.tail_ess
@@ -65,7 +56,7 @@ def ours(counts: selection.Counts) -> Timing:
     """Fit with the defaults, and give the mean limits and the worst of all else over the seeds."""
     fits = (timed(partial(selection.posterior, counts, seed=seed, threads=1)) for seed in SEEDS)
     seconds, rhat, bulk, tail, lower, upper = zip(
-        *(judged(seconds, fit.log_odds_ratio) for seconds, fit in fits), strict=True
+        *(judged(seconds, fit.log_odds_ratio) for seconds, _, fit in fits), strict=True
     )
     return Timing(max(seconds), max(rhat), min(bulk), min(tail), np.mean(lower), np.mean(upper))
 
@@ -114,11 +105,11 @@ def gibbs(counts: selection.Counts) -> Iterator[tuple[str, Timing]]:
     people = np.repeat([*kinds, (HIDDEN, HIDDEN, 0)], sizes, axis=0)
     with warnings.catch_warnings(action="ignore", category=selection.ConvergenceWarning):
         run(sweeps=100)
-        seconds, fit = timed(partial(run, sweeps=REAL_DATA_SWEEPS))
+        seconds, _, fit = timed(partial(run, sweeps=REAL_DATA_SWEEPS))
     on_counts = judged(seconds, fit.log_odds_ratio)
     yield "Gibbs, on counts", on_counts
     person_by_person(people, 1)
-    a_sweep = timed(partial(person_by_person, people, PERSON_SWEEPS))[0] / PERSON_SWEEPS
+    a_sweep = timed(partial(person_by_person, people, PERSON_SWEEPS)).cpu / PERSON_SWEEPS
     yield "Gibbs, by person", on_counts._replace(seconds=a_sweep * REAL_DATA_SWEEPS * CHAINS)
 
 
@@ -157,7 +148,8 @@ def nuts(counts: selection.Counts) -> Iterator[tuple[str, Timing]]:
     keys = jax.random.split(jax.random.key(0), CHAINS)
     for name, dense in (("NUTS, diagonal", False), ("NUTS, dense", True)):
         compiled = jax.jit(partial(chain, dense=dense)).lower(keys[0]).compile()
-        yield name, judged(*timed(partial(draws, compiled)))
+        seconds, _, found = timed(partial(draws, compiled))
+        yield name, judged(seconds, found)
 
 
 def report(label: str, found: Timing, baseline: Timing) -> None:

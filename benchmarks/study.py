@@ -1,17 +1,16 @@
 """Time `vebias.study.estimate` on large files, against SciPy's exact interval a row at a time."""
 
-import os
 import tempfile
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from _measure import timed
 from scipy.stats.contingency import odds_ratio
 
 from vebias import study
+from vebias.core.progress import progress_hidden
 from vebias.files.table import MAX_ROWS
 
 BASELINE_ROWS = 20
@@ -34,13 +33,6 @@ def counts(rows: int, designs: list[str]) -> pd.DataFrame:
     )
 
 
-def seconds(work: Callable[[], object]) -> float:
-    """Measure CPU time."""
-    start = time.process_time()
-    work()
-    return time.process_time() - start
-
-
 def scipy_limits(frame: pd.DataFrame) -> list[tuple[float, float]]:
     """Find the exact limits of each odds ratio with SciPy."""
     return [
@@ -60,17 +52,15 @@ def refuse(path: Path) -> None:
 
 def main() -> None:
     """Print the timings."""
-    os.environ["VEBIAS_PROGRESS"] = "0"
     designs = list(study.DESIGNS)
     study.estimate(counts(10, designs))  # compile
 
     odds = counts(10_000, ["test-negative"])
-    ours = seconds(partial(study.estimate, odds)) / len(odds)
-    start = time.process_time()
-    limits = scipy_limits(odds.head(BASELINE_ROWS))
-    theirs = (time.process_time() - start) / BASELINE_ROWS
+    ours = timed(partial(study.estimate, odds)).cpu / len(odds)
+    baseline = timed(partial(scipy_limits, odds.head(BASELINE_ROWS)))
+    theirs = baseline.cpu / BASELINE_ROWS
     found = 1 - study.estimate(odds.head(BASELINE_ROWS))[["upper", "lower"]].to_numpy()
-    np.testing.assert_allclose(found, limits, rtol=1e-6, atol=1e-12)
+    np.testing.assert_allclose(found, baseline.result, rtol=1e-6, atol=1e-12)
     print(
         f"Exact odds-ratio interval: {1e6 * ours:,.0f} us a row; SciPy {1e3 * theirs:,.0f} ms; "
         f"{theirs / ours:,.0f} times as fast, with the same limits"
@@ -81,12 +71,13 @@ def main() -> None:
             for rows in sizes:
                 path, frame = Path(folder, f"counts.{suffix}"), counts(rows, designs)
                 (frame.to_csv if suffix == "csv" else frame.to_excel)(path, index=False)
-                taken = seconds(partial(study.estimate, path))
+                taken = timed(partial(study.estimate, path)).cpu
                 print(f"Read and estimate {rows:,} rows of {suffix}: {taken:.2f} CPU s")
         path = Path(folder, "long.csv")
         counts(MAX_ROWS + 1, designs).to_csv(path, index=False)
-        print(f"Refuse {MAX_ROWS + 1:,} rows: {seconds(partial(refuse, path)):.2f} CPU s")
+        print(f"Refuse {MAX_ROWS + 1:,} rows: {timed(partial(refuse, path)).cpu:.2f} CPU s")
 
 
 if __name__ == "__main__":
-    main()
+    with progress_hidden():
+        main()

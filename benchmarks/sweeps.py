@@ -13,6 +13,8 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from _measure import peak_megabytes
+
 LOOPBACK = "127.0.0.1"
 GRID = {"days": [20, 30, 40], "mean_ve": [0.5, 0.7, 0.9]}
 REPLICATES = 70_000
@@ -38,8 +40,7 @@ def run(folder: Path, replicates: int, *options: str) -> Usage:
     wall = time.perf_counter() - start
     if status:
         raise RuntimeError(f"{' '.join(words)} failed")
-    peak = used.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Usage(wall, used.ru_utime + used.ru_stime, peak / 1e6, folder)
+    return Usage(wall, used.ru_utime + used.ru_stime, peak_megabytes(used), folder)
 
 
 def mean(first: Usage, second: Usage) -> Usage:

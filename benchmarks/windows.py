@@ -3,17 +3,17 @@
 The baseline gives only the weekly and pooled VE and checks no input; the model gives 22 columns.
 """
 
-import time
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 import pandas as pd
+from _measure import least_cpu
 
 from vebias import windows
 
 POPULATION, WINDOW = 1_000_000, 2
 RISK, RISK_IN_WINDOW, RISK_AFTER = 0.01, 0.012, 0.005
+BATCH_SECONDS = 0.2
 
 # Weeks, and the booster interval.
 STUDIES = [(11, None), (520, None), (520, 12), (10_000, 26), (100_000, None)]
@@ -47,18 +47,6 @@ def with_pandas(doses: np.ndarray, interval: int | None) -> pd.DataFrame:
     )
 
 
-def cpu_seconds(call: Callable[[], object]) -> float:
-    """Give the CPU time of one call, as the best of five batches."""
-    batches = []
-    for _ in range(5):
-        calls, start = 0, time.process_time()
-        while (spent := time.process_time() - start) < 0.2:
-            call()
-            calls += 1
-        batches.append(spent / calls)
-    return min(batches)
-
-
 def main() -> None:
     """Print a line a study, once the two are seen to agree."""
     print(f"{'Weeks':>8} {'Boosters':>9} {'vebias, ms':>11} {'pandas, ms':>11} {'Speed-up':>9}")
@@ -66,7 +54,9 @@ def main() -> None:
         doses = np.full(weeks, 0.8 * POPULATION / weeks)
         baseline = with_pandas(doses, interval)
         np.testing.assert_allclose(with_model(doses, interval)[baseline.columns], baseline, 1e-6)
-        ours, theirs = (cpu_seconds(partial(f, doses, interval)) for f in (with_model, with_pandas))
+        ours, theirs = (
+            least_cpu(partial(f, doses, interval), BATCH_SECONDS) for f in (with_model, with_pandas)
+        )
         print(
             f"{weeks:>8,} {interval or 'none':>9} {1e3 * ours:>11.2f} {1e3 * theirs:>11.2f} "
             f"{theirs / ours:>8.1f}x"

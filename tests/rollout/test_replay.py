@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.rollout import plain_replay
+from benchmarks._plain_rollout import plain_replay
 from tests.rollout.cases import VARIED, levels_of, setting_of, settings
 from vebias import rollout
 from vebias.rollout import DESIGNS, Setting
