@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from vebias.core.wording import counted
+
 if TYPE_CHECKING:
     from vebias.runs.sweeps import Forecast, SweepResult
 
@@ -44,7 +46,7 @@ def _print_result(result: "SweepResult") -> None:
     if result.reused:
         print(f"Already done: {result.reused:,} simulations")
     if result.repaired:
-        print(f"Redone:       {result.repaired:,} damaged file{'s' * (result.repaired > 1)}")
+        print(f"Redone:       {counted(result.repaired, 'damaged file')}")
     if result.skipped:
         print(f"In one skipped combination, {result.skip_reason}.")
     print(f"Open it with pandas.read_parquet({str(result.folder)!r})")

@@ -3,6 +3,7 @@
 import math
 from decimal import Decimal, InvalidOperation
 
+from vebias.core.wording import UNDEFINED, steady
 from vebias.ledger.claim import Claim, Verdict
 
 __all__ = ["parse_printed", "printed", "sampled", "statement", "unavailable"]
@@ -38,11 +39,10 @@ def parse_printed(text: str) -> tuple[float, float]:
 def _text(value: float, unit: float, published: str) -> str:
     """Show our value with one digit more than the paper's."""
     if math.isnan(value):
-        return "undefined"
+        return UNDEFINED
     decimals = max(0, 1 - math.floor(math.log10(unit) + 1e-9))
     suffix = "%" if published.endswith("%") else ""
-    # Twelve digits first, so that float error cannot decide how a tie is displayed.
-    return f"{float(f'{value:.12g}'):z,.{decimals}f}{suffix}"
+    return f"{steady(value):z,.{decimals}f}{suffix}"
 
 
 def _cause(agrees: bool, cause: str) -> str:

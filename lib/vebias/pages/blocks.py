@@ -11,11 +11,10 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
+from vebias.core.wording import UNDEFINED, steady
 from vebias.files.export import csv_text
 
 __all__ = ["Note", "Table", "check_name", "quote", "show", "show_html"]
-
-UNDEFINED = "undefined"
 
 _GLUE_PREFIX = "application/papermill.record/"
 
@@ -116,9 +115,8 @@ class Table:
             return "∞" if float(value) > 0 else "-∞"
         if isinstance(value, Integral) and style in (None, ",", "d", ",d"):
             return format(int(value), style or ",")
-        # Twelve digits first, so that float error cannot decide how a tie is displayed.
-        steady = float(f"{float(value):.12g}")
-        text = format(steady, style or (",.0f" if abs(steady) >= 1e4 else ".4g"))
+        number = steady(float(value))
+        text = format(number, style or (",.0f" if abs(number) >= 1e4 else ".4g"))
         return text.removeprefix("-") if re.fullmatch(r"-[0.]+%?", text) else text
 
     def _cell(self, row: int, position: int, value: Any) -> str:

@@ -5,6 +5,6 @@ ledger, ``verdicts.csv`` records the expected verdicts, and ``parameters.Paramet
 a rerun of its chapter accepts.
 """
 
-from vebias.papers.paper import Paper, all_papers, find_paper, printed_values
+from vebias.papers.paper import Paper, all_papers, find_paper, printed_text, printed_values
 
-__all__ = ["Paper", "all_papers", "find_paper", "printed_values"]
+__all__ = ["Paper", "all_papers", "find_paper", "printed_text", "printed_values"]

@@ -9,7 +9,7 @@ from pathlib import Path
 from vebias import ledger
 from vebias.core import checks
 
-__all__ = ["Paper", "all_papers", "find_paper", "printed_values"]
+__all__ = ["Paper", "all_papers", "find_paper", "printed_text", "printed_values"]
 
 _FOLDER = Path(__file__).parent
 
@@ -102,3 +102,19 @@ def printed_values(paper: str, table: str) -> list[dict[str, str]]:
     path = _FOLDER / paper / "printed" / f"{table}.csv"
     with path.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def printed_text(paper: str) -> dict[str, str]:
+    """Read the numbers that a paper prints in its prose, for comparison only.
+
+    Parameters
+    ----------
+    paper : str
+        The paper's name.
+
+    Returns
+    -------
+    dict
+        Each number as text, by its name in ``printed/text.csv``.
+    """
+    return {row["name"]: row["value"] for row in printed_values(paper, "text")}

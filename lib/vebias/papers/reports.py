@@ -6,13 +6,39 @@ from dataclasses import replace
 
 import pandas as pd
 
+from vebias.core.wording import counted
 from vebias.ledger import Claim, Verdict
 from vebias.pages import Note, Table
 from vebias.papers.paper import all_papers, find_paper
 
-__all__ = ["claims_table", "counts_table", "detail", "discrepancies", "verdict_sentence"]
+__all__ = [
+    "claims_table",
+    "counts_table",
+    "detail",
+    "discrepancies",
+    "printed_in",
+    "verdict_sentence",
+]
 
 _LISTED_UNFOLDED = 4
+
+
+def printed_in(name: str, *places: str) -> list[Claim]:
+    """Pick the ledger's rows for some places in a paper.
+
+    Parameters
+    ----------
+    name : str
+        The paper.
+    *places : str
+        Such as "Table 1".
+
+    Returns
+    -------
+    list of Claim
+        In the ledger's order.
+    """
+    return [claim for claim in find_paper(name).claims() if claim.where in places]
 
 
 def verdict_sentence(name: str) -> str:
@@ -89,10 +115,6 @@ def _by_cause(claims: Sequence[Claim], verdict: Verdict) -> dict[str, list[Claim
     return groups
 
 
-def _rows(claims: Sequence[Claim]) -> str:
-    return f"{len(claims):,} row{'s' if len(claims) > 1 else ''}"
-
-
 def discrepancies(name: str) -> list[Note | Table]:
     """Give each cause of a disagreement once, with the rows it explains.
 
@@ -115,7 +137,7 @@ def discrepancies(name: str) -> list[Note | Table]:
         table = claims_table(
             claims,
             name=f"{name}-discrepancy-{number}",
-            caption=f"{_rows(claims)} with this cause.",
+            caption=f"{counted(len(claims), 'row')} with this cause.",
             folded=len(claims) > _LISTED_UNFOLDED,
         )
         blocks.append(replace(table, frame=table.frame.drop(columns=["Verdict", "Rule"])))
@@ -139,7 +161,7 @@ def detail(name: str) -> list[Table]:
     tables = []
     for verdict in Verdict:
         if rows := [claim for claim in claims if claim.verdict is verdict]:
-            caption = f"{verdict.value.capitalize()}: {_rows(rows)}."
+            caption = f"{verdict.value.capitalize()}: {counted(len(rows), 'row')}."
             table = claims_table(rows, name=f"{name}-{verdict}", caption=caption, folded=True)
             if verdict is Verdict.UNAVAILABLE:
                 frame = table.frame.drop(columns=["Published", "Rule"])

@@ -7,8 +7,9 @@ from typing import Any
 from matplotlib import font_manager
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from vebias.core.wording import percent
 from vebias.pages import COLOURS, LINE_STYLES, MARKERS, Chart, new_figure
-from vebias.study.output import one_line, percent
+from vebias.study.output import one_line
 
 __all__ = ["forest"]
 

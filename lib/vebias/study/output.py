@@ -8,20 +8,12 @@ import unicodedata
 import pandas as pd
 from rich.cells import cell_len
 
-__all__ = ["as_json", "as_text", "one_line", "percent"]
+from vebias.core.wording import percent
+
+__all__ = ["as_json", "as_text", "one_line"]
 
 _WIDEST_LABEL = 60
 _NOTE_WIDTH = 100
-
-
-def percent(ve: float) -> str:
-    """Show a fraction as a percentage to one decimal place."""
-    if math.isnan(ve):
-        return "undefined"
-    if math.isinf(ve):
-        return "-inf"
-    text = f"{round(ve, 12):,.1%}"
-    return "0.0%" if text == "-0.0%" else text
 
 
 def one_line(text: str, longest: int) -> str:

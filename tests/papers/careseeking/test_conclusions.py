@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from tests.careseeking.cases import cells, scenarios
 from vebias.careseeking import OUTCOMES, evaluate, simulate
-from vebias.papers.careseeking import appraisal, experiments, settings, tables
+from vebias.core.wording import fixed
+from vebias.papers.careseeking import appraisal, experiments, tables
 from vebias.papers.careseeking.settings import BANDS, FIGURES, STEP, band, scenario
 
 
@@ -98,6 +99,6 @@ def test_the_simulated_mean_falls_short_by_the_small_sample_bias_of_an_odds_rati
 @pytest.mark.slow
 def test_the_quoted_numbers_have_closed_forms():
     quoted = appraisal.numbers()
-    assert quoted["baseline_bias"] == settings.fixed(0.4 - 0.4 * 0.7 / 0.76)
+    assert quoted["baseline_bias"] == fixed(0.4 - 0.4 * 0.7 / 0.76)
     assert quoted["tolerable_a"] == f"{0.4 / 0.45:.2f} to {0.4 / 0.35:.2f}"
     assert (quoted["example_a"], quoted["example_c"]) == ("2.00", "0.50")

@@ -6,13 +6,14 @@ import pandas as pd
 
 from vebias import careseeking
 from vebias.careseeking import DESIGNS
+from vebias.core.wording import fixed
 from vebias.ledger import Verdict
 from vebias.pages import Table
 from vebias.papers import reports
 from vebias.papers.careseeking import claims, settings, tables
 from vebias.papers.careseeking.experiments import REPLICATES, against_simulation, head_to_head
 from vebias.papers.careseeking.parameters import Parameters
-from vebias.papers.careseeking.settings import UPTAKES, fixed, scenario
+from vebias.papers.careseeking.settings import UPTAKES, scenario
 
 RARER = 100
 TRUE_VES = (0.2, 0.4, 0.6, 0.9)

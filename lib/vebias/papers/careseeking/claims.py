@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping
 
 from vebias.careseeking import DESIGNS, SOURCES, BiasRange, Scenario
 from vebias.core.memo import once_a_build
+from vebias.core.wording import fixed
 from vebias.ledger import Claim, Verdict, printed, statement, unavailable
 from vebias.papers import printed_values
 from vebias.papers.careseeking import settings, statements, theorems
-from vebias.papers.careseeking.settings import Cells, fixed
+from vebias.papers.careseeking.settings import Cells
 
 SWAPPED = (
     "The mean and the maximum are in each other's columns: the printed mean exceeds the printed "

@@ -4,9 +4,10 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse, FancyArrowPatch
 
 from vebias.careseeking import DESIGNS
+from vebias.core.wording import fixed
 from vebias.pages import COLOURS, MARKERS, Chart, Table, new_figure
 from vebias.papers.careseeking import settings
-from vebias.papers.careseeking.settings import FIGURES, column, fixed
+from vebias.papers.careseeking.settings import FIGURES, column
 
 _NODES = {
     "X": ("Health\nX", (0.0, 1.0)),

@@ -19,7 +19,7 @@ _CANDIDATES = [
 ]
 
 
-def exact_cells(n_tested: int, n_cases: int, n_controls: int, step: float) -> int:
+def _exact_cells(n_tested: int, n_cases: int, n_controls: int, step: float) -> int:
     """Count the cells of Table 5 that these settings reproduce."""
     total = 0
     for row in printed_values("careseeking", "table-5"):
@@ -33,7 +33,7 @@ def candidates() -> Table:
     """Compare the inferred settings with their neighbours."""
     return Table(
         pd.DataFrame(
-            [(*candidate, exact_cells(*candidate)) for candidate in _CANDIDATES],
+            [(*candidate, _exact_cells(*candidate)) for candidate in _CANDIDATES],
             columns=["Tested", "Cases", "Controls", "Grid step", "Exact cells"],
         ),
         name="table-5-settings",

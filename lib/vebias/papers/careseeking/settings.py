@@ -1,6 +1,5 @@
 """The paper's settings, and the grids that several tables and claims share."""
 
-import math
 from bisect import bisect_right
 from collections.abc import Mapping
 from functools import cache
@@ -53,11 +52,6 @@ ZERO = 1e-9
 def band(bias: float) -> int:
     """Give a bias its place in `BANDS`. A bias of 0.20 is severe however it was rounded."""
     return bisect_right(BAND_STARTS, abs(bias) + ZERO)
-
-
-def fixed(value: float, decimals: int = 3) -> str:
-    """Format a number so that floating-point error changes neither its sign nor a tie."""
-    return "undefined" if math.isnan(value) else f"{round(value, 10):z.{decimals}f}"
 
 
 def scenario(number: int = 1, **changes: float) -> Scenario:

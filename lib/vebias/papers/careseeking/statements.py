@@ -8,9 +8,10 @@ import numpy as np
 
 from vebias import careseeking
 from vebias.careseeking import DESIGNS, OUTCOMES
+from vebias.core.wording import fixed
 from vebias.ledger import Claim, statement
 from vebias.papers.careseeking import experiments, settings
-from vebias.papers.careseeking.settings import BANDS, UPTAKES, ZERO, Cells, band, cell, fixed
+from vebias.papers.careseeking.settings import BANDS, UPTAKES, ZERO, Cells, band, cell
 
 REVERSED_ORDER = (
     "'Lower' should read 'higher'. If the vaccinated seek care less often, attended flu falls by "

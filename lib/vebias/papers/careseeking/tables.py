@@ -8,11 +8,12 @@ from itertools import product
 import pandas as pd
 
 from vebias.careseeking import DESIGNS, SOURCES, BiasRange, Scenario
+from vebias.core.wording import fixed
 from vebias.ledger import Claim, Verdict
 from vebias.pages import Table
 from vebias.papers import printed_values, reports
 from vebias.papers.careseeking import claims, settings
-from vebias.papers.careseeking.settings import BANDS, COMBINATIONS, NOTATION, UPTAKES, band, fixed
+from vebias.papers.careseeking.settings import BANDS, COMBINATIONS, NOTATION, UPTAKES, band
 
 LARGEST = ("TN largest", "CC largest")
 

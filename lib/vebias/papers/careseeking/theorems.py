@@ -5,8 +5,9 @@ from itertools import product
 
 from vebias import careseeking
 from vebias.careseeking import Scenario
+from vebias.core.wording import fixed
 from vebias.ledger import Claim, statement
-from vebias.papers.careseeking.settings import ZERO, fixed, quantities, scenario
+from vebias.papers.careseeking.settings import ZERO, quantities, scenario
 
 WRONG_CONDITION = (
     "The condition should read 'below 1', not 'above 0': for a harmful vaccine the odds ratio "

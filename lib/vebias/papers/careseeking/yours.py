@@ -11,10 +11,11 @@ import pandas as pd
 
 from vebias import careseeking
 from vebias.careseeking import DESIGNS, OUTCOMES, SOURCES
+from vebias.core.wording import fixed
 from vebias.pages import COLOURS, MARKERS, Chart, Note, Table, new_figure
 from vebias.papers.careseeking import settings, tables
 from vebias.papers.careseeking.parameters import Parameters
-from vebias.papers.careseeking.settings import column, fixed
+from vebias.papers.careseeking.settings import column
 
 _TOGETHER = "All together"
 

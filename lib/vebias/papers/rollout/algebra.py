@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from vebias import rollout
 from vebias.core.arrays import Floats
 from vebias.ledger import Claim, printed, statement
-from vebias.papers import printed_values
+from vebias.papers import printed_text
 from vebias.papers.rollout.settings import NNV_ATTACK_RATES, SCENARIOS
 from vebias.rollout.grid import PAPER_LEVELS
 
@@ -132,7 +132,7 @@ def _model() -> Iterator[Claim]:
 
 
 def _number_needed() -> Iterator[Claim]:
-    text = {row["name"]: row["value"] for row in printed_values("rollout", "text")}
+    text = printed_text("rollout")
     nnv = rollout.number_needed_to_vaccinate
     strong, weak = nnv(0.01, 0.9), nnv(0.01, 0.7)
     example = {"NNV at 90%": strong, "NNV at 70%": weak, "rise in NNV": 100 * (weak / strong - 1)}

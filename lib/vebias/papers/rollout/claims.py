@@ -7,7 +7,7 @@ import pandas as pd
 
 from vebias.core.memo import once_a_build
 from vebias.ledger import Claim, parse_printed, printed, statement, unavailable
-from vebias.papers import printed_values
+from vebias.papers import printed_text, printed_values
 from vebias.papers.rollout import algebra, results, settings
 from vebias.papers.rollout.findings import findings
 from vebias.papers.rollout.settings import COUNT_DESIGNS, DESIGN_NAMES, SYMBOLS
@@ -72,7 +72,7 @@ def slope_claims(figure: str, slopes: pd.DataFrame) -> list[Claim]:
 
 
 def _inputs(run: results.Replayed) -> Iterator[Claim]:
-    text = {row["name"]: row["value"] for row in printed_values("rollout", "text")}
+    text = printed_text("rollout")
     yield printed("Section 2.1", "parameters", text["parameters"], len(run.levels))
     yield printed("Section 2.1", "sets", text["sets"], run.sets)
     yield printed("Table 2", "designs, by outcome", text["designs"], len(run.mean_size))

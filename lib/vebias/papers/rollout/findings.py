@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vebias.ledger import Claim, parse_printed, statement
-from vebias.papers import printed_values
+from vebias.papers import printed_text
 from vebias.papers.rollout.results import Summary, rescaled
 from vebias.papers.rollout.settings import (
     COUNT_DESIGNS,
@@ -254,7 +254,7 @@ def _drivers(run: Summary) -> Iterator[Claim]:
             holds=set(order.index[:2]) == set(TEST_NEGATIVE),
             test="smallest mean absolute slope",
         )
-    bound = {row["name"]: row["value"] for row in printed_values("rollout", "text")}
+    bound = printed_text("rollout")
     largest = 100 * run.wins.max(axis=None) / run.sets
     yield statement(
         "Section E.2",

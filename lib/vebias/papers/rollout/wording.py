@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from vebias.core.wording import from_to
 from vebias.papers.rollout.settings import DESIGN_NAMES, SYMBOLS
 
 COUNT_FITS = (
@@ -87,7 +88,7 @@ def span(values: Iterable[float], decimals: int = 1) -> str:
         Such as "1.2 to 3.4".
     """
     listed = list(values)
-    return f"{min(listed):z.{decimals}f} to {max(listed):z.{decimals}f}"
+    return from_to(min(listed), max(listed), f".{decimals}f")
 
 
 def ascending(values: pd.Series) -> pd.Series:

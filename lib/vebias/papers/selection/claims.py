@@ -11,7 +11,7 @@ from vebias import selection
 from vebias.core.arrays import Floats
 from vebias.core.memo import once_a_build
 from vebias.ledger import Claim, parse_printed, printed, sampled, statement, unavailable
-from vebias.papers import printed_values
+from vebias.papers import printed_text, printed_values
 from vebias.papers.selection import appendix, captions, causes, results, settings, statements
 from vebias.papers.selection.settings import ASSUMPTIONS, EXPERIMENTS, NAME
 
@@ -35,14 +35,14 @@ def _tables_1_and_2() -> Iterator[Claim]:
 
 
 def _table_3() -> Iterator[Claim]:
-    text = statements.text()
+    text = printed_text(NAME)
     tested = settings.TESTED
     yield printed("Table 3", "people tested", text["tested"], tested.tested)
     share = 100 * tested.vaccinated.tested / tested.tested
     yield printed("Table 3", "share vaccinated (2.6)", text["vaccinated_share"], share)
 
 
-def centile(
+def _centile(
     where: str, what: str, published: str, draws: Floats, level: float, cause: str
 ) -> Claim:
     """Judge a centile by the error of the shortest run that would count as converged."""
@@ -70,7 +70,7 @@ def _tables_4_and_14() -> Iterator[Claim]:
             for side, level in (("lower", 0.025), ("upper", 0.975)):
                 published = row[f"ve_{side}" if suffix else side]
                 what = f"{name}, {level:.1%} centile"
-                yield centile(where, what, published, draws, level, causes.REAL_DATA_CHAIN)
+                yield _centile(where, what, published, draws, level, causes.REAL_DATA_CHAIN)
             yield printed(where, f"{name}, people tested", row["tested"], counts.tested)
 
 
@@ -143,10 +143,10 @@ def _tables_8_to_13() -> Iterator[Claim]:
 
 
 def _appendix_centiles() -> Iterator[Claim]:
-    draws, text = results.appendix_run().log_odds_ratio, statements.text()
+    draws, text = results.appendix_run().log_odds_ratio, printed_text(NAME)
     for side, level in (("lower", 0.025), ("upper", 0.975)):
         what, published = f"{level:.1%} centile of T0", text[f"run_{side}"]
-        yield centile("Appendix C", what, published, draws, level, causes.SHORT_CHAINS)
+        yield _centile("Appendix C", what, published, draws, level, causes.SHORT_CHAINS)
 
 
 @once_a_build
@@ -165,7 +165,7 @@ def claims() -> list[Claim]:
         *_tables_4_and_14(),
         *_table_5(),
         *_appendix_centiles(),
-        *appendix.claims(statements.text()),
+        *appendix.claims(printed_text(NAME)),
         *_tables_8_to_13(),
         *statements.claims(),
     ]

@@ -9,11 +9,11 @@ import pandas as pd
 from scipy.special import ndtri
 
 from vebias import selection
+from vebias.core.wording import from_to
 from vebias.pages import COLOURS, Chart, Note, Table, new_figure
 from vebias.papers import reports
 from vebias.papers.selection import captions, results, settings
 from vebias.papers.selection.settings import ASSUMPTIONS, EXPERIMENTS, SEED
-from vebias.papers.selection.tables import span
 
 SIZES = (10**3, 10**4, 10**5, 10**6, 10**7, 10**8)
 RATIO_LIMITS = (1.1, 1.25, 1.5, 2.0, 3.0, 5.0, 10.0, 30.0)
@@ -54,7 +54,7 @@ def calibration() -> Table:
         runs = results.fitted_runs()[each.figure]
         covered = runs["log_odds_ratio"].between(runs["lower"], runs["upper"]).mean()
         margin = _Z * math.sqrt(0.95 * 0.05 / len(runs))
-        expected = span(0.95 - margin, 0.95 + margin, ".0%")
+        expected = from_to(0.95 - margin, 0.95 + margin, ".0%")
         rows.append((each.label, len(runs), int(runs["converged"].sum()), covered, expected))
     columns = ["Experiment", "Runs", "Converged", "Covered", "Expected by chance"]
     caption = "How often our 95% interval holds the true T0."
@@ -67,8 +67,8 @@ def prior_free() -> Table:
     rows = []
     for number, counts in ASSUMPTIONS.items():
         found = selection.bounds(counts)
-        ve = span(found.ve_lower, found.ve_upper, ",.1%")
-        rows.append((number, span(found.lower, found.upper), ve))
+        ve = from_to(found.ve_lower, found.ve_upper, ",.1%")
+        rows.append((number, from_to(found.lower, found.upper), ve))
     frame = pd.DataFrame(rows, columns=["Assumption", "T0", "VE"])
     return Table(frame, name="bounds", caption="Every effect that the real counts allow.")
 
@@ -130,7 +130,7 @@ def by_ratio_limit(
     axes.set_yticks(places, labels)
     axes.set(xlabel="T0 (nats); below 0, the vaccine protects", ylabel="Selection ratio within")
     rows = [
-        (label, span(e.lower, e.upper), span(e.ve_lower, e.ve_upper, ",.1%"), e.draws)
+        (label, from_to(e.lower, e.upper), from_to(e.ve_lower, e.ve_upper, ",.1%"), e.draws)
         for label, e in zip(labels, found, strict=True)
     ]
     return [
@@ -164,7 +164,10 @@ def known_testing() -> Table:
             ASSUMPTIONS[1], prior=prior, seed=SEED, ess=_ESS // 2
         ).interval()
         deviation = math.sqrt(_SHARE_TESTED * (1 - _SHARE_TESTED) / (weight + 1))
-        limits = span(found.lower, found.upper, ".1f"), span(found.ve_lower, found.ve_upper, ".0%")
+        limits = (
+            from_to(found.lower, found.upper, ".1f"),
+            from_to(found.ve_lower, found.ve_upper, ".0%"),
+        )
         rows.append((weight, deviation, *limits))
     return Table(
         pd.DataFrame(rows, columns=["Prior weight", "Prior SD", "T0", "VE"]),
@@ -211,8 +214,8 @@ def quoted() -> dict[str, str]:
     ]
     return {
         "selection_verdicts": reports.verdict_sentence(settings.NAME),
-        "real_interval": span(found.lower, found.upper, ".1f"),
-        "twofold_ve": span(twofold.ve_lower, twofold.ve_upper, ".0%"),
+        "real_interval": from_to(found.lower, found.upper, ".1f"),
+        "twofold_ve": from_to(twofold.ve_lower, twofold.ve_upper, ".0%"),
         "tipping_fold": f"{math.exp(-selection.estimates(ASSUMPTIONS[1]).test_negative):.0f}",
         "prior_fold": f"{math.exp(np.abs(np.log(ratios)).quantile(0.95)):.0f}",
         "prior_beyond_twofold": f"{(np.abs(np.log(ratios)) > math.log(2)).mean():.0%}",

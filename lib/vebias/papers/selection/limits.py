@@ -35,7 +35,7 @@ BEHAVIOURS: dict[str, Behaviour] = {
 }
 
 
-def limiting_errors(values: Floats) -> tuple[Floats, Floats]:
+def _limiting_errors(values: Floats) -> tuple[Floats, Floats]:
     """Give the errors of T1 and T2 in infinite populations with these parameters."""
     negative, positive, untested = np.moveaxis(observed_shares(values), -1, 0)
     truth = true_effects(values)["log_odds_ratio"]
@@ -73,7 +73,7 @@ def _vanishes(
 
 def _independence() -> Iterator[Claim]:
     values = populations("any")
-    gaps = limiting_errors(values)[0] - np.log(true_effects(values)["selection_ratio"])
+    gaps = _limiting_errors(values)[0] - np.log(true_effects(values)["selection_ratio"])
     yield _vanishes("Appendix A.3", "point 1", "T1 is T0 plus the log of the selection ratio", gaps)
     for where, what, behaviour, estimate in (
         ("Section 2.2", "everyone is tested, T1", "everyone", 1),
@@ -90,10 +90,10 @@ def _independence() -> Iterator[Claim]:
         ("Appendix A.3", "point 5, testing is random, T1", "at random", 1),
         ("Appendix A.3", "point 5, testing is random, T2", "at random", 2),
     ):
-        gaps = limiting_errors(populations(behaviour))[estimate - 1]
+        gaps = _limiting_errors(populations(behaviour))[estimate - 1]
         cause = causes.CRUDE_NEEDS_RARITY if estimate == 2 else ""
         yield _vanishes(where, what, f"T{estimate} equals T0", gaps, cause=cause)
-    test_negative, crude = limiting_errors(populations("by infection only", rare=True))
+    test_negative, crude = _limiting_errors(populations("by infection only", rare=True))
     says = "With rare infection, and testing that depends on infection only, "
     yield _vanishes("Appendix A.3", "point 2", f"{says}T2 equals T0", crude, 0.001)
     yield _vanishes("Appendix A.3", "point 4", f"{says}T1 equals T2", test_negative - crude, 0.001)
@@ -105,13 +105,13 @@ def _crude_error() -> Iterator[Claim]:
     tested = cells[..., 1] / cells.sum(axis=-1)
     ratio = np.diff(np.log(tested[..., 1] / (1 - tested[..., 0])))[:, 0]
     says = "With few untested infected and few negative tests, T2 is T0 plus the log of a ratio"
-    gaps = limiting_errors(values)[1] - ratio
+    gaps = _limiting_errors(values)[1] - ratio
     yield _vanishes("Appendix A.3", "point 2, the ratio", says, gaps, 0.001)
     for where, what, behaviour in (
         ("Section 2.2", "one subset is always tested and the other never, T2", "always or never"),
         ("Appendix A.3", "point 3, testing depends on vaccination only, T2", "by vaccination only"),
     ):
-        median = np.median(np.abs(limiting_errors(populations(behaviour, rare=True))[1]))
+        median = np.median(np.abs(_limiting_errors(populations(behaviour, rare=True))[1]))
         yield statement(
             where,
             what,
@@ -132,7 +132,7 @@ def mean_errors(prior: str, swapped: str = "") -> tuple[float, float]:
     if swapped == "vaccination":
         values[:, 1:RISK] = 1 - values[:, 1:RISK]
     values[:, TESTING:] = testing.reshape(_POPULATIONS, -1)
-    test_negative, crude = limiting_errors(values)
+    test_negative, crude = _limiting_errors(values)
     return float(test_negative.mean()), float(crude.mean())
 
 

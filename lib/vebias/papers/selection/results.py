@@ -28,14 +28,14 @@ def warnings_shown_on_the_page() -> Iterator[None]:
         yield
 
 
-def by_chain(fit: selection.Posterior, draws: Floats | None = None) -> Floats:
+def _by_chain(fit: selection.Posterior, draws: Floats | None = None) -> Floats:
     """Give a fit's draws, of T0 by default, a row a chain."""
     return (fit.log_odds_ratio if draws is None else draws).reshape(fit.chains, -1)
 
 
 def chain_limits(fit: selection.Posterior, draws: Floats | None = None) -> Floats:
     """Give the 2.5th and 97.5th centiles that each chain would report alone, a column a chain."""
-    return np.quantile(by_chain(fit, draws), [0.025, 0.975], axis=1)
+    return np.quantile(_by_chain(fit, draws), [0.025, 0.975], axis=1)
 
 
 @once_a_build
@@ -100,11 +100,11 @@ def appendix_run_by_gibbs() -> selection.Posterior:
 def appendix_extremes() -> dict[str, Floats]:
     """Give the largest and the smallest T0 in each of many repeats of that chain."""
     batches = range(settings.APPENDIX_REPEATS // _CHAINS_AT_ONCE)
-    draws = np.vstack([by_chain(_appendix_chains(batch, _CHAINS_AT_ONCE)) for batch in batches])
+    draws = np.vstack([_by_chain(_appendix_chains(batch, _CHAINS_AT_ONCE)) for batch in batches])
     return {"largest": draws.max(axis=1), "smallest": draws.min(axis=1)}
 
 
-def counts_of(run: pd.Series) -> selection.Counts:
+def _counts_of(run: pd.Series) -> selection.Counts:
     """Take the data from a row of `selection.simulate`."""
     vaccinated, unvaccinated = (
         selection.Group(**{key: run[f"{key}_{group}"] for key in vars(settings.TESTED.vaccinated)})
@@ -121,7 +121,7 @@ def simulations_by_gibbs() -> dict[int, pd.DataFrame]:
         rows = []
         for number, run in fitted_runs()[each.figure].head(settings.RUNS).iterrows():
             with warnings_shown_on_the_page():
-                fit = selection.gibbs(counts_of(run), seed=number, sweeps=each.n)
+                fit = selection.gibbs(_counts_of(run), seed=number, sweeps=each.n)
             lower, upper = chain_limits(fit).mean(axis=1)
             rows.append((fit.rhat, fit.ess, upper - lower, run["upper"] - run["lower"]))
         found[each.figure] = pd.DataFrame(rows, columns=["rhat", "ess", "width", "converged_width"])

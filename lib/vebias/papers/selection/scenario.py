@@ -3,10 +3,10 @@
 import pandas as pd
 
 from vebias import selection
+from vebias.core.wording import from_to
 from vebias.pages import Chart, Note, Table
 from vebias.papers.selection import captions, conclusion, figures, results, tables
 from vebias.papers.selection.parameters import Parameters
-from vebias.papers.selection.tables import span
 
 _ESS = 4000
 _RATIO_LIMITS = (1.25, 1.5, 2.0, 3.0, 10.0)
@@ -68,7 +68,7 @@ def _all_parameters(fit: selection.Posterior) -> Table:
     draws = fit.parameters.assign(log_odds_ratio=fit.log_odds_ratio)
     lower, median, upper = (draws.quantile(level) for level in (0.025, 0.5, 0.975))
     rows = [
-        (name, median[name], span(lower[name], upper[name], ".3f"), *found)
+        (name, median[name], from_to(lower[name], upper[name], ".3f"), *found)
         for name, *found in fit.diagnostics().itertuples()
     ]
     columns = ["Quantity", "Median", "95% interval", "R-hat", "Bulk ESS", "Tail ESS"]

@@ -5,24 +5,19 @@ from collections.abc import Iterator
 
 from vebias import selection
 from vebias.ledger import Claim, printed, statement, unavailable
-from vebias.papers import printed_values
+from vebias.papers import printed_text
 from vebias.papers.selection import captions, causes, limits, results, settings
 from vebias.papers.selection.settings import NAME
 
 
-def text() -> dict[str, str]:
-    """Read the numbers that the paper prints in its prose."""
-    return {row["name"]: row["value"] for row in printed_values(NAME, "text")}
-
-
-def _arithmetic(printed_text: dict[str, str]) -> Iterator[Claim]:
-    yield printed("Section 2.5", "4 nats as a factor", printed_text["fold_4_nats"], math.exp(4))
+def _arithmetic(text: dict[str, str]) -> Iterator[Claim]:
+    yield printed("Section 2.5", "4 nats as a factor", text["fold_4_nats"], math.exp(4))
     for risk in (0.5, 0.05):
         for effect in (-4, -2, 2):
             ve = selection.ve_from_log_odds_ratio(effect, risk)
             what = f"E at risk {risk} and T0 {effect}"
-            yield printed("Section 2.5", what, printed_text[f"ve_{risk}_{effect}"], ve)
-    share, least = selection.PRIOR_2.subset_share, float(printed_text["larger_subset"])
+            yield printed("Section 2.5", what, text[f"ve_{risk}_{effect}"], ve)
+    share, least = selection.PRIOR_2.subset_share, float(text["larger_subset"])
     yield statement(
         "Section 2.4",
         "the larger subset under Priors 2 and 3",
@@ -34,28 +29,28 @@ def _arithmetic(printed_text: dict[str, str]) -> Iterator[Claim]:
     )
 
 
-def _summaries(printed_text: dict[str, str]) -> Iterator[Claim]:
+def _summaries(text: dict[str, str]) -> Iterator[Claim]:
     for each in settings.EXPERIMENTS[:2]:
         shares = captions.over_sets(each.figure, "tested") / each.n
-        where, half = f"Figure {each.figure}", printed_text["share_tested"]
+        where, half = f"Figure {each.figure}", text["share_tested"]
         yield captions.judged(where, "Share tested", half, each.figure, "tested", values=shares)
     what = "typical width of the interval with wide-open priors, in nats"
-    yield captions.judged("Abstract", what, printed_text["typical_width"], 1, "width")
+    yield captions.judged("Abstract", what, text["typical_width"], 1, "width")
     for figure, worse, better, what in (
         (4, "crude_rms", "test_negative_rms", "T1's advantage under Prior 1, as a factor"),
         (6, "test_negative_rms", "crude_rms", "T2's advantage under Prior 3, as a factor"),
     ):
         ratios = captions.over_sets(figure, worse) / captions.over_sets(figure, better)
-        fold = printed_text["advantage"]
+        fold = text["advantage"]
         yield captions.judged("Abstract", what, fold, figure, worse, values=ratios)
     intervals = [fit.interval() for fit in results.real_data().values()]
     widths = [found.upper - found.lower for found in intervals]
     yield statement(
         "Section 3.7",
         "the widths of Table 4's intervals",
-        f"All exceed {printed_text['least_width']} nats",
+        f"All exceed {text['least_width']} nats",
         ", ".join(f"{width:.1f}" for width in widths),
-        holds=min(widths) > float(printed_text["least_width"]),
+        holds=min(widths) > float(text["least_width"]),
         test="so do those of the converged posteriors",
     )
     wins = [captions.STATISTICS["wins"].values(results.many_runs()[n]).mean() for n in (1, 2, 3)]
@@ -107,8 +102,8 @@ def _convergence() -> Iterator[Claim]:
 
 def claims() -> Iterator[Claim]:
     """Judge the paper's prose."""
-    yield from _arithmetic(text())
-    yield from _summaries(text())
+    yield from _arithmetic(printed_text(NAME))
+    yield from _summaries(printed_text(NAME))
     yield from limits.claims()
     yield from _convergence()
     what = "the surveillance and hospital figures of the two opening examples"

@@ -3,33 +3,21 @@
 import pandas as pd
 
 from vebias import selection
-from vebias.ledger import Claim
+from vebias.core.wording import from_to
 from vebias.pages import Table
 from vebias.papers import printed_values, reports
 from vebias.papers.selection import appendix, results, settings
-from vebias.papers.selection.claims import claims, table_1_values
+from vebias.papers.selection.claims import table_1_values
 from vebias.papers.selection.settings import ASSUMPTIONS, NAME, Experiment
-
-
-def _printed_in(*places: str) -> list[Claim]:
-    return [claim for claim in claims() if claim.where in places]
 
 
 def comparison(*places: str, name: str, caption: str, folded: bool = False) -> Table:
     """Set the ledger's rows for some places side by side, with short names and no rules."""
-    rows = _printed_in(*places)
+    rows = reports.printed_in(NAME, *places)
     frame = reports.claims_table(rows, name=name, caption=caption).frame.drop(columns="Rule")
     if len(places) == 1:
         frame["Item"] = [claim.what for claim in rows]
     return Table(frame, name=name, caption=caption, folded=folded)
-
-
-def span(lower: float, upper: float, style: str = ".2f") -> str:
-    """Write an interval."""
-    if pd.isna(lower):
-        return "undefined"
-    text = f"{lower:z{style}} to {upper:z{style}}"
-    return text.replace("inf%", "inf").replace("inf", "∞")
 
 
 def tables_1_and_2() -> list[Table]:
@@ -103,7 +91,9 @@ def tables_4_and_14() -> list[Table]:
             keys, limits = (f"test_negative{suffix}", f"crude{suffix}"), ("lower", "upper")
             theirs = " to ".join(row[prefix + side] for side in limits)
             rows.append((assumption, "Printed", *(row[key] for key in keys), theirs))
-            interval = span(scale * found[f"{prefix}lower"], scale * found[f"{prefix}upper"], style)
+            interval = from_to(
+                scale * found[f"{prefix}lower"], scale * found[f"{prefix}upper"], style
+            )
             rows.append((None, "Ours", *(f"{scale * ours[key]:{style}}" for key in keys), interval))
         columns = ["Assumption", "Source", "Test-negative", "Crude", "95% credible interval"]
         caption = f"Table {number}. The real data under the wide-open prior, as {unit}."
@@ -132,7 +122,7 @@ def convergence() -> Table:
 def behind_repeats() -> Table:
     """List the interval from each repeat of the paper's chain."""
     columns = {
-        f"Assumption {number}": [span(*limits) for limits in results.chain_limits(fit).T]
+        f"Assumption {number}": [from_to(*limits) for limits in results.chain_limits(fit).T]
         for number, fit in results.real_data_by_gibbs().items()
     }
     caption = "The 95% interval for T0 from each repeat of the paper's chain."

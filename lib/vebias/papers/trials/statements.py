@@ -7,6 +7,7 @@ from scipy import integrate, special, stats
 
 from vebias import trials
 from vebias.core.arrays import Floats
+from vebias.core.wording import from_to
 from vebias.ledger import Claim, statement
 from vebias.papers import printed_values
 from vebias.papers.trials import results, settings
@@ -30,7 +31,8 @@ def span(interval: Iterable[float]) -> str:
     str
         Such as "74.9% to 99.5%".
     """
-    return " to ".join(f"{limit:.1%}" for limit in interval)
+    lower, upper = interval
+    return from_to(lower, upper, ".1%")
 
 
 def _listed(values: Iterable[float], style: str) -> str:

@@ -3,16 +3,10 @@
 import pandas as pd
 
 from vebias import trials
-from vebias.ledger import Claim
 from vebias.pages import Table
 from vebias.papers import reports
 from vebias.papers.trials import results, settings
-from vebias.papers.trials.claims import claims
 from vebias.papers.trials.statements import span
-
-
-def _printed_in(where: str) -> list[Claim]:
-    return [claim for claim in claims() if claim.where == where]
 
 
 def table_1() -> list[Table]:
@@ -23,7 +17,7 @@ def table_1() -> list[Table]:
     list of Table
         The paper's estimates, then the values it quotes from the trials.
     """
-    cells = {claim.what: claim for claim in _printed_in("Table 1")}
+    cells = {claim.what: claim for claim in reports.printed_in("trials", "Table 1")}
     rows = []
     for name, trial in settings.TRIALS.items():
         mode, lower, upper = (cells[f"{name}, {part}"] for part in ("mode", "lower", "upper"))
@@ -73,7 +67,7 @@ def table_2() -> list[Table]:
     return [
         Table(pd.DataFrame(rows), name="table-2", caption=caption, formats=formats),
         reports.claims_table(
-            _printed_in("Table 2"),
+            reports.printed_in("trials", "Table 2"),
             name="table-2-compared",
             caption="Table 2, printed beside computed, cell by cell.",
             folded=True,

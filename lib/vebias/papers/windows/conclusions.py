@@ -6,9 +6,10 @@ import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
 from vebias import windows
+from vebias.core.wording import counted, percent
 from vebias.pages import COLOURS, LINE_STYLES, MARKERS, Chart, Table, new_figure
 from vebias.papers.windows.scenarios import BASE_RISK, DOSES, POPULATION, run
-from vebias.papers.windows.wording import CASE_RULES, count, percent
+from vebias.papers.windows.wording import CASE_RULES
 
 WINDOW = 2
 
@@ -158,7 +159,7 @@ def booster_table() -> Table:
         pd.DataFrame(rows, columns=["Practice", "Lowest week", "Highest week", "Pooled"]),
         name="boosters",
         caption="The placebo's reported VE over one round of boosters in scenario G "
-        f"(weeks 25 to 36, window of {count(1, 'week')}).",
+        f"(weeks 25 to 36, window of {counted(1, 'week')}).",
     )
 
 

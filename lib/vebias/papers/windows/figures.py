@@ -6,9 +6,10 @@ import pandas as pd
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from vebias.core.wording import counted
 from vebias.pages import COLOURS, LINE_STYLES, Chart, Table, new_figure
 from vebias.papers.windows.scenarios import SCENARIOS, WINDOWS, run
-from vebias.papers.windows.wording import CASE_RULES, count
+from vebias.papers.windows.wording import CASE_RULES
 
 _TRUTH = {"color": "0.75", "linewidth": 4, "zorder": 1}
 _UNVACCINATED = {"marker": "o", "markersize": 3.5}
@@ -61,7 +62,7 @@ def _part(letters: str) -> Chart:
         _draw(letter, effect, rates)
     for bottom in axes[-1]:
         bottom.set_xlabel("Week")
-    keys = {f"Window of {count(window, 'week')}": _window_style(window) for window in WINDOWS}
+    keys = {f"Window of {counted(window, 'week')}": _window_style(window) for window in WINDOWS}
     keys |= {
         "True VE": _TRUTH,
         "Vaccinated rate": {"color": "black"},

@@ -6,8 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from vebias import ledger
+from vebias.core.wording import percent
 from vebias.pages import Chart, Table, new_figure
-from vebias.papers.windows.wording import percent, text_value
+from vebias.papers.windows.wording import text_value
 
 TYPES = {
     "a": "basic",

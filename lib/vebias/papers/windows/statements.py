@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vebias import ledger
+from vebias.core.wording import counted, percent
 from vebias.papers.windows import variants
 from vebias.papers.windows.scenarios import (
     BASE_RISK,
@@ -16,7 +17,7 @@ from vebias.papers.windows.scenarios import (
     run,
     runs,
 )
-from vebias.papers.windows.wording import count, percent, points, span, text_value
+from vebias.papers.windows.wording import points, span, text_value
 
 SECTION = "Section 5"
 TABULATED = "ABCDEF"
@@ -219,7 +220,7 @@ def _miscategorisation() -> Iterator[ledger.Claim]:
     for window in WINDOWS:
         lost = run("A", window)["cases_uncounted"].sum()
         yield _says(
-            f"cases inside a window of {count(window, 'week')} (A)",
+            f"cases inside a window of {counted(window, 'week')} (A)",
             "all added to the unvaccinated",
             f"{lost:,.0f} of {run('A', window)['true_cases_in_window'].sum():,.0f} left out",
             "the accounting that reproduces the tables leaves none out",
@@ -228,7 +229,7 @@ def _miscategorisation() -> Iterator[ledger.Claim]:
         )
         yield ledger.printed(
             SECTION,
-            f"first week with a negative VE (B, {count(window, 'week')})",
+            f"first week with a negative VE (B, {counted(window, 'week')})",
             text_value("first negative week"),
             (run("B", window)["reported_ve"] < 0).idxmax(),
             cause=SHORTEST_WINDOW,

@@ -8,10 +8,10 @@ from functools import cache
 import pandas as pd
 
 from vebias import ledger
+from vebias.core.wording import counted, percent
 from vebias.pages import Table
 from vebias.papers import printed_values
 from vebias.papers.windows.scenarios import DOSES, SCENARIOS, run
-from vebias.papers.windows.wording import count, percent
 
 WEEKS = range(1, len(DOSES) + 1)
 NO_VALUE = "#DIV/0!"
@@ -121,7 +121,7 @@ def _differs(cell: ledger.Claim) -> bool:
 
 
 def _where(letter: str, window: int) -> str:
-    return f"Scenario {letter}, {count(window, 'week')}"
+    return f"Scenario {letter}, {counted(window, 'week')}"
 
 
 def _cause(letter: str, window: int, quantity: str) -> str:

@@ -5,9 +5,10 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from vebias import windows
 from vebias.core.arrays import Floats
+from vebias.core.wording import counted, percent, steady
 from vebias.pages import COLOURS, Chart, Note, Table, new_figure
 from vebias.papers.windows.parameters import Parameters
-from vebias.papers.windows.wording import CASE_RULES, count, percent
+from vebias.papers.windows.wording import CASE_RULES
 from vebias.windows.campaign import checked_counting
 
 _SHOWN_WEEKS = 104
@@ -48,9 +49,9 @@ def _setting(chosen: Parameters, table: pd.DataFrame) -> Note:
     )
     sentences = [
         f"Of a population of {chosen.population:,.12g}, {table['doses'].sum():,.12g} have a first "
-        f"dose in a study of {count(len(table), 'week')}.",
+        f"dose in a study of {counted(len(table), 'week')}.",
         f"The weekly risk is {unvaccinated} without a dose, {inside} inside a window of "
-        f"{count(chosen.window, 'week')} and {after} after it.",
+        f"{counted(chosen.window, 'week')} and {after} after it.",
         f"Cases inside the window {_CASES[counting.cases]}.",
         _PEOPLE[counting.denominators],
     ]
@@ -59,7 +60,7 @@ def _setting(chosen: Parameters, table: pd.DataFrame) -> Note:
         sentences[2] += "any in its later weeks are lost, as in the paper's spreadsheets."
     if chosen.booster_interval:
         sentences.append(
-            f"A booster every {count(chosen.booster_interval, 'week')} reopens the window."
+            f"A booster every {counted(chosen.booster_interval, 'week')} reopens the window."
         )
     return Note(" ".join(sentences))
 
@@ -111,8 +112,8 @@ def _chart(table: pd.DataFrame) -> Chart:
 
 
 def _people(number: float) -> str:
-    steady = float(f"{number:.12g}")
-    return f"{steady:,.0f}" if steady >= 1000 else f"{steady:.4g}"
+    people = steady(number)
+    return f"{people:,.0f}" if people >= 1000 else f"{people:.4g}"
 
 
 def _weeks_table(table: pd.DataFrame) -> Table:
