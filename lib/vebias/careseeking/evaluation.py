@@ -49,7 +49,18 @@ class StandardErrors:
 
 
 def empty_cells(values: Floats) -> list[str]:
-    """Describe the cells of the two studies' tables that nobody can fall into."""
+    """Describe the cells of the two studies' tables that nobody can fall into.
+
+    Parameters
+    ----------
+    values : ndarray
+        A scenario, as `as_vector` lays it out.
+
+    Returns
+    -------
+    list of str
+        Such as "no vaccinated person tests positive".
+    """
     arms = zip(("vaccinated", "unvaccinated"), formulas.population_shares(values), strict=True)
     return [
         f"no {group} person {event}"

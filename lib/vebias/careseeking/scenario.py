@@ -140,14 +140,40 @@ FIELDS = tuple(item.name for item in fields(Scenario))
 
 
 def check_field(field: str, value: object, label: str | None = None) -> float:
-    """Require a value that a field of `Scenario` can take; the error calls it `label`."""
+    """Require a value that a field of `Scenario` can take; the error calls it `label`.
+
+    Parameters
+    ----------
+    field : str
+        The field's name.
+    value : object
+        The value to check.
+    label : str, optional
+        By default, the field's name.
+
+    Returns
+    -------
+    float
+        The value.
+    """
     if field in _SOURCE_FIELDS or field == "vaccine_rr_flu":
         return checks.number(label or field, value, 0, MAX_RATIO)
     return checks.probability(label or field, value)
 
 
 def impossibility(values: Mapping[str, float]) -> str:
-    """Name the fields that take some group's probability above 1; empty if there are none."""
+    """Name the fields that take some group's probability above 1; empty if there are none.
+
+    Parameters
+    ----------
+    values : mapping
+        A value for each field of `Scenario`.
+
+    Returns
+    -------
+    str
+        The first such probability, with its formula.
+    """
     for vaccinated, healthy in product((False, True), repeat=2):
         other = ["risk_other", *["vaccine_rr_other"] * vaccinated, *["healthy_rr_other"] * healthy]
         flu = ["risk_flu", *["vaccine_rr_flu"] * vaccinated, *["healthy_rr_flu"] * healthy]
@@ -172,14 +198,38 @@ def impossibility(values: Mapping[str, float]) -> str:
 
 
 def as_vector(scenario: Scenario) -> Floats:
-    """Lay a scenario out as the kernels take it, in the order of `FIELDS`."""
+    """Lay a scenario out as the kernels take it, in the order of `FIELDS`.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The scenario.
+
+    Returns
+    -------
+    ndarray
+        A value a field.
+    """
     if not isinstance(scenario, Scenario):
         raise ValueError(f"scenario must be a careseeking.Scenario; got {type(scenario).__name__}")
     return np.array([getattr(scenario, name) for name in FIELDS])
 
 
 def sample_sizes(n_tested: int, n_cases: int, n_controls: int) -> tuple[int, int, int]:
-    """Check the sizes of the two studies."""
+    """Check the sizes of the two studies.
+
+    Parameters
+    ----------
+    n_tested : int
+        Patients in the test-negative study.
+    n_cases, n_controls : int
+        People in the traditional case-control study.
+
+    Returns
+    -------
+    tuple of int
+        The three sizes, in that order.
+    """
     return (
         checks.whole("n_tested", n_tested, 1, MAX_SAMPLE),
         checks.whole("n_cases", n_cases, 1, MAX_SAMPLE),

@@ -94,5 +94,16 @@ def name_key(name: object) -> str:
 
 
 def is_total(label: object) -> bool:
-    """Say whether a label reads as that of a row of sums."""
+    """Say whether a label reads as that of a row of sums.
+
+    Parameters
+    ----------
+    label : object
+        The content of a cell.
+
+    Returns
+    -------
+    bool
+        True for a word such as "Total".
+    """
     return name_key(label) in _TOTALS

@@ -79,13 +79,35 @@ class Counts:
 
 
 def check_counts(counts: object) -> Counts:
-    """Require a `Counts`."""
+    """Require a `Counts`.
+
+    Parameters
+    ----------
+    counts : object
+        The value to check.
+
+    Returns
+    -------
+    Counts
+        The value.
+    """
     if not isinstance(counts, Counts):
         raise ValueError(f"counts must be a selection.Counts; got {type(counts).__name__}")
     return counts
 
 
 def as_table(counts: Counts) -> Floats:
-    """Lay out the known-status counts as rows unvaccinated, vaccinated of (-, +, untested)."""
+    """Lay out the known-status counts as rows unvaccinated, vaccinated of (-, +, untested).
+
+    Parameters
+    ----------
+    counts : Counts
+        The people.
+
+    Returns
+    -------
+    ndarray
+        Two rows of three.
+    """
     groups = (counts.unvaccinated, counts.vaccinated)
     return np.array([(g.negative, g.positive, g.untested) for g in groups], dtype=np.float64)

@@ -57,7 +57,18 @@ def _ess(draws: Floats) -> float:
 
 
 def rhats(draws: Floats) -> Floats:
-    """Give the R-hat of several quantities at once, indexed [quantity, chain, draw]."""
+    """Give the R-hat of several quantities at once, indexed [quantity, chain, draw].
+
+    Parameters
+    ----------
+    draws : ndarray
+        In three dimensions.
+
+    Returns
+    -------
+    ndarray
+        A value a quantity.
+    """
     halves = _split(draws)
     # The distance from the median plus a constant, in a form where the two middle draws always
     # tie. Otherwise rounding decides which has the lowest rank, and moves R-hat's fifth digit.
@@ -70,16 +81,49 @@ def rhats(draws: Floats) -> Floats:
 
 
 def rhat(draws: Floats) -> float:
-    """Compare the chains' halves in location and in scale; near 1 if they agree."""
+    """Compare the chains' halves in location and in scale; near 1 if they agree.
+
+    Parameters
+    ----------
+    draws : ndarray
+        A row a chain.
+
+    Returns
+    -------
+    float
+        The rank-normalised split R-hat.
+    """
     return float(rhats(draws[None])[0])
 
 
 def bulk_ess(draws: Floats) -> float:
-    """Count the independent draws that would locate the centre as well."""
+    """Count the independent draws that would locate the centre as well.
+
+    Parameters
+    ----------
+    draws : ndarray
+        A row a chain.
+
+    Returns
+    -------
+    float
+        The bulk effective sample size.
+    """
     return _ess(_normal_scores(_split(draws)))
 
 
 def tail_ess(draws: Floats) -> float:
-    """Count the independent draws that would locate the 5th and 95th centiles as well."""
+    """Count the independent draws that would locate the 5th and 95th centiles as well.
+
+    Parameters
+    ----------
+    draws : ndarray
+        A row a chain.
+
+    Returns
+    -------
+    float
+        The smaller of the two centiles' effective sample sizes.
+    """
     limits = np.quantile(draws, [0.05, 0.95])
     return float(np.min([_ess(_split((draws <= limit).astype(np.float64))) for limit in limits]))

@@ -229,7 +229,18 @@ class Posterior:
 
 
 def warn_unless_converged(fit: Posterior) -> Posterior:
-    """Warn at the line that asked for the fit."""
+    """Warn at the line that asked for the fit.
+
+    Parameters
+    ----------
+    fit : Posterior
+        A finished fit.
+
+    Returns
+    -------
+    Posterior
+        The same fit.
+    """
     if fit.warning:
         warnings.warn(fit.warning, ConvergenceWarning, stacklevel=3)
     return fit

@@ -18,13 +18,37 @@ SHARE, UPTAKE, RISK, TESTING = 0, 1, 3, 5
 
 
 def stream(seed: int, *key: int) -> np.random.RandomState:
-    """Open a random stream. Its variates, `multinomial` apart, are the same in every NumPy."""
+    """Open a random stream. Its variates, `multinomial` apart, are the same in every NumPy.
+
+    Parameters
+    ----------
+    seed : int
+        From 0 to 2**32 - 1.
+    *key : int
+        Tells apart the streams of one seed.
+
+    Returns
+    -------
+    RandomState
+        Independent of the streams with other keys.
+    """
     sequence = np.random.SeedSequence(checks.seed(seed), spawn_key=key)
     return np.random.RandomState(np.random.PCG64(sequence))
 
 
 def cell_shares(values: Floats) -> Floats:
-    """Turn parameters (last axis) into shares of the population, indexed [..., v, l, tested]."""
+    """Turn parameters (last axis) into shares of the population, indexed [..., v, l, tested].
+
+    Parameters
+    ----------
+    values : ndarray
+        In the order of `PARAMETERS`.
+
+    Returns
+    -------
+    ndarray
+        Shares that sum to 1 over the last three axes.
+    """
 
     def both(probability: Floats) -> Floats:
         return np.stack([1 - probability, probability], axis=-1)
@@ -39,13 +63,35 @@ def cell_shares(values: Floats) -> Floats:
 
 
 def observed_shares(values: Floats) -> Floats:
-    """Turn parameters into what can be seen, indexed [..., v, (negative, positive, untested)]."""
+    """Turn parameters into what can be seen, indexed [..., v, (negative, positive, untested)].
+
+    Parameters
+    ----------
+    values : ndarray
+        In the order of `PARAMETERS`.
+
+    Returns
+    -------
+    ndarray
+        Shares that sum to 1 over the last two axes.
+    """
     cells = cell_shares(values)
     return np.concatenate([cells[..., 1], cells[..., 0].sum(axis=-1, keepdims=True)], axis=-1)
 
 
 def true_effects(values: Floats) -> dict[str, Floats]:
-    """Find T0, VE and the selection ratio; one that the parameters do not define is NaN."""
+    """Find T0, VE and the selection ratio; one that the parameters do not define is NaN.
+
+    Parameters
+    ----------
+    values : ndarray
+        Parameters on the last axis, in the order of `PARAMETERS`.
+
+    Returns
+    -------
+    dict
+        Under "log_odds_ratio", "ve" and "selection_ratio".
+    """
     unvaccinated, vaccinated = values[..., RISK], values[..., RISK + 1]
     # The chance of a test given (v, l) does not depend on the risks, which may be 0 or 1.
     even_risks = values.copy()
@@ -62,7 +108,22 @@ def true_effects(values: Floats) -> dict[str, Floats]:
 
 
 def draw_table(random: np.random.RandomState, n: int, shares: Floats) -> Ints:
-    """Share `n` people among one population's `observed_shares`."""
+    """Share `n` people among one population's `observed_shares`.
+
+    Parameters
+    ----------
+    random : RandomState
+        The stream to draw from.
+    n : int
+        The number of people.
+    shares : ndarray
+        Two rows of three.
+
+    Returns
+    -------
+    ndarray
+        One multinomial draw, in the shape of `shares`.
+    """
     # NumPy's own multinomial gives other draws from version 2.5.
     cells, drawn = shares.ravel().tolist(), []
     for at, share in enumerate(cells[:-1]):
@@ -72,7 +133,18 @@ def draw_table(random: np.random.RandomState, n: int, shares: Floats) -> Ints:
 
 
 def counts_from_table(table: Floats | Ints) -> Counts:
-    """Read rows unvaccinated, vaccinated of (negative, positive, untested)."""
+    """Read rows unvaccinated, vaccinated of (negative, positive, untested).
+
+    Parameters
+    ----------
+    table : ndarray
+        Two rows of three whole numbers.
+
+    Returns
+    -------
+    Counts
+        With nobody of unknown status.
+    """
     unvaccinated, vaccinated = (
         Group(negative=negative, positive=positive, untested=untested)
         for negative, positive, untested in table.tolist()

@@ -115,7 +115,18 @@ PARAMETERS = tuple(item.name for item in fields(Prior))
 
 
 def shapes_of(prior: Prior) -> Floats:
-    """List (failures, successes) for each parameter."""
+    """List (failures, successes) for each parameter.
+
+    Parameters
+    ----------
+    prior : Prior
+        The prior.
+
+    Returns
+    -------
+    ndarray
+        A row a parameter, in the order of `PARAMETERS`.
+    """
     beliefs = [getattr(prior, name) for name in PARAMETERS]
     return np.array([(belief.failures, belief.successes) for belief in beliefs])
 

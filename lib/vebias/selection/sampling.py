@@ -32,7 +32,18 @@ _SLICE = 20_000  # sweeps between chances to show progress or to be interrupted
 
 
 def check_max_sweeps(value: object) -> int:
-    """Require a limit on a chain's length that leaves enough draws to diagnose."""
+    """Require a limit on a chain's length that leaves enough draws to diagnose.
+
+    Parameters
+    ----------
+    value : object
+        The value to check.
+
+    Returns
+    -------
+    int
+        The limit.
+    """
     return checks.whole("max_sweeps", value, _FEWEST_DRAWS, MAX_SWEEPS)
 
 
@@ -61,7 +72,26 @@ def sample(
     threads: int = 1,
     progress: bool = False,
 ) -> Posterior:
-    """Do the work of `posterior` on checked arguments, and leave warnings to the caller."""
+    """Do the work of `posterior` on checked arguments, and leave warnings to the caller.
+
+    Parameters
+    ----------
+    counts : Counts
+        The people.
+    shapes : ndarray
+        The prior, from `shapes_of`.
+    seed : SeedSequence
+        Spawns a stream for each chain.
+    ess, chains, max_sweeps, threads : int
+        As for `posterior`.
+    progress : bool
+        Whether long work shows a bar.
+
+    Returns
+    -------
+    Posterior
+        The last round of draws, converged or not.
+    """
     running = [Chain(counts, shapes, stream) for stream in seed.spawn(chains)]
     draws = max(_FEWEST_DRAWS, math.ceil(_DRAWS_PER_EFFECTIVE_DRAW * ess / chains))
     draws = min(draws, max_sweeps)

@@ -38,7 +38,20 @@ def _in_group(group: int, pivots: list[int]) -> list[int]:
 
 
 def schedule(shapes: Floats, *, unknown: bool) -> Ints:
-    """List the moves of one sweep, a row each, for priors of these (failures, successes)."""
+    """List the moves of one sweep, a row each, for priors of these (failures, successes).
+
+    Parameters
+    ----------
+    shapes : ndarray
+        The prior, from `shapes_of`.
+    unknown : bool
+        Whether anyone's vaccination status is unknown.
+
+    Returns
+    -------
+    ndarray
+        Each move's kind, subject and pivots.
+    """
     variance = (1 / shapes).sum(axis=1)  # of the log odds, roughly
     even = [BOTH] * 4
     loose = [_looser(variance[at], variance[at + 4]) for at in range(TESTING, TESTING + 4)]

@@ -202,7 +202,20 @@ def load(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Counts:
-    """Do the work of `read_counts`, and return its notices instead of warning of them."""
+    """Do the work of `read_counts`, and return its notices instead of warning of them.
+
+    Parameters
+    ----------
+    data : DataFrame or str or path
+        The table, or its file.
+    decimal, sheet, encoding : str, optional
+        As for `read_counts`.
+
+    Returns
+    -------
+    Counts
+        The checked table, and its notices.
+    """
     if isinstance(data, pd.DataFrame):
         if len(data) > MAX_ROWS:
             raise ValueError(f"the table has more than the limit of {MAX_ROWS:,} rows")
@@ -215,7 +228,13 @@ def load(
 
 
 def warn_of(notices: list[str]) -> None:
-    """Pass on to a Python caller whatever could have changed the numbers."""
+    """Pass on to a Python caller whatever could have changed the numbers.
+
+    Parameters
+    ----------
+    notices : list of str
+        From `load`.
+    """
     for notice in notices:
         if not notice.startswith("Columns not used"):
             warnings.warn(notice, stacklevel=3)

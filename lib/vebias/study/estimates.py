@@ -123,7 +123,13 @@ def _methods(requested: str | Sequence[str] | None, designs: list[str]) -> dict[
 
 
 def check_poolable(frame: pd.DataFrame) -> None:
-    """Refuse to pool rows of several designs, or strata together with their own total."""
+    """Refuse to pool rows of several designs, or strata together with their own total.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        Checked counts.
+    """
     designs = frame["design"].unique().tolist()
     if len(designs) > 1:
         raise ValueError(f"only strata of one design can be pooled; got {', '.join(designs)}")
@@ -176,7 +182,20 @@ def estimate_checked(
     sensitivity: float = 1.0,
     specificity: float = 1.0,
 ) -> pd.DataFrame:
-    """Do the work of `estimate` on checked counts. A result has the index of its row."""
+    """Do the work of `estimate` on checked counts. A result has the index of its row.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        Checked counts.
+    method, level, pool, sensitivity, specificity
+        As for `estimate`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each row and method, then any pooled estimate.
+    """
     level, accuracy = checks.level(level), check_accuracy(sensitivity, specificity)
     methods = _methods(method, frame["design"].unique().tolist())
     extra = [CORRECTED] if accuracy != (1, 1) else []

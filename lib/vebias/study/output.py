@@ -17,7 +17,20 @@ _NOTE_WIDTH = 100
 
 
 def one_line(text: str, longest: int) -> str:
-    """Shorten a label in the middle, and blank its line breaks and other control characters."""
+    """Shorten a label in the middle, and blank its line breaks and other control characters.
+
+    Parameters
+    ----------
+    text : str
+        The label.
+    longest : int
+        The most characters to keep.
+
+    Returns
+    -------
+    str
+        With "..." where it was cut.
+    """
     if not text.isprintable():
         text = "".join(" " if unicodedata.category(mark)[0] in "CZ" else mark for mark in text)
     if len(text) <= longest:
@@ -34,7 +47,18 @@ def _padded(cells: list[str], *, right: bool) -> list[str]:
 
 
 def as_text(results: pd.DataFrame) -> str:
-    """Lay out the results of `estimate` in columns, with numbered notes below."""
+    """Lay out the results of `estimate` in columns, with numbered notes below.
+
+    Parameters
+    ----------
+    results : DataFrame
+        From `estimate`.
+
+    Returns
+    -------
+    str
+        Lines for a terminal, with VE as a percentage.
+    """
     notes = [note for note in results["note"].unique() if note]
     marks = {note: f"[{number}]" for number, note in enumerate(notes, 1)}
     labels = [one_line(label, _WIDEST_LABEL) for label in results["label"].tolist()]
@@ -55,7 +79,18 @@ def as_text(results: pd.DataFrame) -> str:
 
 
 def as_json(results: pd.DataFrame) -> str:
-    """Write the results of `estimate` as a JSON list, with null for NaN and infinity."""
+    """Write the results of `estimate` as a JSON list, with null for NaN and infinity.
+
+    Parameters
+    ----------
+    results : DataFrame
+        From `estimate`.
+
+    Returns
+    -------
+    str
+        An object a line, with VE as a fraction.
+    """
     names = list(results.columns)
     rows = []
     for values in zip(*(results[name].tolist() for name in names), strict=True):

@@ -16,7 +16,18 @@ _FORMATS = dict.fromkeys(["estimate", "lower", "upper"], ",.1%")
 
 
 def counts(yours: Parameters) -> Blocks:
-    """Show the table as it was read, and whatever the reader left out or assumed."""
+    """Show the table as it was read, and whatever the reader left out or assumed.
+
+    Parameters
+    ----------
+    yours : Parameters
+        The page's parameters.
+
+    Returns
+    -------
+    list
+        The table, with the file's notices or the example's sources.
+    """
     frame, notices = yours.table
     frame = frame.dropna(axis="columns", how="all")
     numeric = frame.select_dtypes("number").columns
@@ -57,7 +68,18 @@ def _table(results: pd.DataFrame, name: str, caption: str, *, folded: bool = Fal
 
 
 def estimates(yours: Parameters) -> Blocks:
-    """Give the forest plot, every row's estimate, and the other intervals of the rows in focus."""
+    """Give the forest plot, every row's estimate, and the other intervals of the rows in focus.
+
+    Parameters
+    ----------
+    yours : Parameters
+        The page's parameters.
+
+    Returns
+    -------
+    list
+        The chart and the tables, in the page's order.
+    """
     results, rows, level = yours.results, subjects(yours), f"{100 * yours.level:g}%"
     series = {"As counted": [(row.estimate, row.lower, row.upper) for row in rows]}
     corrected = results[results["method"] == CORRECTED]

@@ -99,7 +99,20 @@ def checked_campaign(
     booster_interval: int | None = None,
     weeks: int | None = None,
 ) -> Campaign:
-    """Check the arguments of `simulate` that describe the campaign."""
+    """Check the arguments of `simulate` that describe the campaign.
+
+    Parameters
+    ----------
+    doses, population, window, booster_interval, weeks
+        As for `simulate`.
+    risk_unvaccinated, risk_in_window, risk_after_window : array_like
+        As for `simulate`.
+
+    Returns
+    -------
+    Campaign
+        With a value a week for the doses and each risk.
+    """
     population = checks.number("population", population, 0, MAX_POPULATION, open_low=True)
     given = _weekly("doses", doses, MAX_POPULATION)
     weeks = given.size if weeks is None else checks.whole("weeks", weeks, 1, MAX_WEEKS)
@@ -127,7 +140,18 @@ def checked_campaign(
 
 
 def checked_counting(rule: str, denominators: str | None, accounting: str) -> Counting:
-    """Check the arguments of `simulate` that describe the counting."""
+    """Check the arguments of `simulate` that describe the counting.
+
+    Parameters
+    ----------
+    rule, denominators, accounting
+        As for `simulate`.
+
+    Returns
+    -------
+    Counting
+        A rule for cases and one for denominators, with "person-time" spelt out as both.
+    """
     checks.choice("rule", rule, RULES)
     checks.choice("accounting", accounting, ACCOUNTINGS)
     if denominators is not None:

@@ -65,7 +65,13 @@ def _settings() -> Iterator[Claim]:
 
 
 def quoted_ranges() -> Iterator[Claim]:
-    """Compare the ranges of test-negative bias that the text quotes."""
+    """Compare the ranges of test-negative bias that the text quotes.
+
+    Yields
+    ------
+    Claim
+        One a quoted value.
+    """
     for row in printed_values("careseeking", "ranges"):
         number, outcome = int(row["scenario"]), row["outcome"]
         spread = settings.cell(row["sources"], number).bias["test-negative", outcome]
@@ -83,7 +89,20 @@ def quoted_ranges() -> Iterator[Claim]:
 
 
 def table_5_row(row: Mapping[str, str], found: BiasRange) -> Iterator[Claim]:
-    """Compare a printed row of Table 5 with computed standard errors."""
+    """Compare a printed row of Table 5 with computed standard errors.
+
+    Parameters
+    ----------
+    row : mapping
+        The row as printed.
+    found : BiasRange
+        Ours, for the same sources and scenario.
+
+    Yields
+    ------
+    Claim
+        The least, mean and greatest standard error of each design.
+    """
     for design in DESIGNS:
         swapped = float(row[f"{design} mean"]) > float(row[f"{design} max"])
         for label, name in _STATISTICS.items():
@@ -97,13 +116,25 @@ def table_5_row(row: Mapping[str, str], found: BiasRange) -> Iterator[Claim]:
 
 
 def table_5() -> Iterator[Claim]:
-    """Compare every cell of Table 5, row by row."""
+    """Compare every cell of Table 5, row by row.
+
+    Yields
+    ------
+    Claim
+        Six a row.
+    """
     for row in printed_values("careseeking", "table-5"):
         yield from table_5_row(row, settings.cell(row["sources"], int(row["scenario"])))
 
 
 def examples() -> Iterator[Claim]:
-    """Compare every worked example."""
+    """Compare every worked example.
+
+    Yields
+    ------
+    Claim
+        One a quoted quantity.
+    """
     for row in printed_values("careseeking", "examples"):
         key = row["example"], row["quantity"]
         where, what = row["where"], ", ".join(key)

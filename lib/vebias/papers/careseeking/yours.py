@@ -26,7 +26,18 @@ def _warnings(*reasons: str) -> list[Note]:
 
 
 def estimates(yours: Parameters) -> list[Note | Table]:
-    """Give each design's estimate, standard error and bias."""
+    """Give each design's estimate, standard error and bias.
+
+    Parameters
+    ----------
+    yours : Parameters
+        The page's parameters.
+
+    Returns
+    -------
+    list of Note or Table
+        The estimates, any warning, and the reader's values.
+    """
     result = careseeking.evaluate(yours.scenario)
     errors = careseeking.standard_errors(yours.scenario, **yours.sizes)
     named = settings.quantities(yours.scenario)
@@ -61,7 +72,18 @@ def _groups(yours: Parameters) -> Iterator[tuple[str, dict[str, list[float]]]]:
 
 
 def biases(yours: Parameters) -> list[Note | Table]:
-    """Give the range of bias over the reader's ranges."""
+    """Give the range of bias over the reader's ranges.
+
+    Parameters
+    ----------
+    yours : Parameters
+        The page's parameters.
+
+    Returns
+    -------
+    list of Note or Table
+        The table, and any caution.
+    """
     rows = []
     for label, ranges in _groups(yours):
         found = careseeking.bias_range(
@@ -121,7 +143,20 @@ def _range_chart(frame: pd.DataFrame, observed: float, name: str) -> Chart:
 
 
 def true_ves(yours: Parameters, prefix: str = "your") -> Sequence[Chart | Note | Table]:
-    """Give the true VEs that are compatible with the observed one."""
+    """Give the true VEs that are compatible with the observed one.
+
+    Parameters
+    ----------
+    yours : Parameters
+        The page's parameters.
+    prefix : str
+        Starts the name of the chart and the table.
+
+    Returns
+    -------
+    sequence of Chart or Note or Table
+        A chart, its table, and any warning.
+    """
     rows, reasons = [], {}
     for design, (label, ranges) in product(DESIGNS, _groups(yours)):
         found = careseeking.true_ve_range(
@@ -143,7 +178,20 @@ def true_ves(yours: Parameters, prefix: str = "your") -> Sequence[Chart | Note |
 
 
 def tipping_points(yours: Parameters, prefix: str = "your") -> Table:
-    """Give the strength at which each source alone explains the observed VE away."""
+    """Give the strength at which each source alone explains the observed VE away.
+
+    Parameters
+    ----------
+    yours : Parameters
+        The page's parameters.
+    prefix : str
+        Starts the table's name.
+
+    Returns
+    -------
+    Table
+        A row a design and source.
+    """
     # The reader's vaccine effect is not used, and might be impossible without their sources.
     unbiased = replace(yours.scenario, vaccine_rr_flu=0).without_sources()
     rows = []

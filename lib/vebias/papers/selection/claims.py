@@ -17,7 +17,18 @@ from vebias.papers.selection.settings import ASSUMPTIONS, EXPERIMENTS, NAME
 
 
 def table_1_values(unvaccinated: float, vaccinated: float) -> tuple[float, float]:
-    """Give log(1 - E) and T0 for two risks."""
+    """Give log(1 - E) and T0 for two risks.
+
+    Parameters
+    ----------
+    unvaccinated, vaccinated : float
+        The risk of infection in each group.
+
+    Returns
+    -------
+    tuple of float
+        The log risk ratio and the log odds ratio.
+    """
     people = selection.Population(risk_unvaccinated=unvaccinated, risk_vaccinated=vaccinated)
     return math.log1p(-people.ve), people.log_odds_ratio
 

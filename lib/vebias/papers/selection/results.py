@@ -22,7 +22,12 @@ _CHAINS_AT_ONCE = 50
 
 @contextmanager
 def warnings_shown_on_the_page() -> Iterator[None]:
-    """Keep convergence warnings off standard error, where the caller reports them itself."""
+    """Keep convergence warnings off standard error, where the caller reports them itself.
+
+    Yields
+    ------
+    None
+    """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", selection.ConvergenceWarning)
         yield
@@ -34,13 +39,32 @@ def _by_chain(fit: selection.Posterior, draws: Floats | None = None) -> Floats:
 
 
 def chain_limits(fit: selection.Posterior, draws: Floats | None = None) -> Floats:
-    """Give the 2.5th and 97.5th centiles that each chain would report alone, a column a chain."""
+    """Give the 2.5th and 97.5th centiles that each chain would report alone, a column a chain.
+
+    Parameters
+    ----------
+    fit : Posterior
+        The posterior.
+    draws : ndarray, optional
+        A quantity's draws, chain after chain. By default, T0's.
+
+    Returns
+    -------
+    ndarray
+        The lower limits, then the upper.
+    """
     return np.quantile(_by_chain(fit, draws), [0.025, 0.975], axis=1)
 
 
 @once_a_build
 def fitted_runs() -> dict[int, pd.DataFrame]:
-    """Simulate each figure's experiment with posteriors. The chapter draws the first 20 runs."""
+    """Simulate each figure's experiment with posteriors. The chapter draws the first 20 runs.
+
+    Returns
+    -------
+    dict
+        The runs, by figure.
+    """
     return {
         each.figure: selection.simulate(each.prior, n=each.n, runs=each.fitted, seed=each.figure)
         for each in EXPERIMENTS
@@ -49,7 +73,13 @@ def fitted_runs() -> dict[int, pd.DataFrame]:
 
 @once_a_build
 def many_runs() -> dict[int, pd.DataFrame]:
-    """Simulate each figure's experiment many more times, without posteriors."""
+    """Simulate each figure's experiment many more times, without posteriors.
+
+    Returns
+    -------
+    dict
+        The runs, by figure.
+    """
     return {
         each.figure: selection.simulate(
             each.prior, n=each.n, runs=settings.POOL, seed=each.figure, ess=None
@@ -60,7 +90,13 @@ def many_runs() -> dict[int, pd.DataFrame]:
 
 @once_a_build
 def real_data() -> dict[int, selection.Posterior]:
-    """Fit Table 4's three assumptions."""
+    """Fit Table 4's three assumptions.
+
+    Returns
+    -------
+    dict
+        The posteriors, by assumption.
+    """
     return {
         number: selection.posterior(counts, seed=number, ess=_REAL_DATA_ESS)
         for number, counts in ASSUMPTIONS.items()
@@ -69,7 +105,13 @@ def real_data() -> dict[int, selection.Posterior]:
 
 @once_a_build
 def real_data_by_gibbs() -> dict[int, selection.Posterior]:
-    """Run the paper's chain on each assumption several times, at the paper's length."""
+    """Run the paper's chain on each assumption several times, at the paper's length.
+
+    Returns
+    -------
+    dict
+        The chains, by assumption.
+    """
     length, chains = settings.REAL_DATA_SWEEPS, settings.REAL_DATA_CHAINS
     with warnings_shown_on_the_page():
         return {
@@ -80,7 +122,13 @@ def real_data_by_gibbs() -> dict[int, selection.Posterior]:
 
 @once_a_build
 def appendix_run() -> selection.Posterior:
-    """Fit the run that Appendix C examines."""
+    """Fit the run that Appendix C examines.
+
+    Returns
+    -------
+    Posterior
+        From our sampler.
+    """
     return selection.posterior(settings.APPENDIX_RUN, seed=SEED)
 
 
@@ -92,13 +140,25 @@ def _appendix_chains(batch: int, chains: int) -> selection.Posterior:
 
 @once_a_build
 def appendix_run_by_gibbs() -> selection.Posterior:
-    """Run the paper's chain once on that run."""
+    """Run the paper's chain once on that run.
+
+    Returns
+    -------
+    Posterior
+        A single chain.
+    """
     return _appendix_chains(SEED, 1)
 
 
 @once_a_build
 def appendix_extremes() -> dict[str, Floats]:
-    """Give the largest and the smallest T0 in each of many repeats of that chain."""
+    """Give the largest and the smallest T0 in each of many repeats of that chain.
+
+    Returns
+    -------
+    dict
+        A value a repeat, under "largest" and "smallest".
+    """
     batches = range(settings.APPENDIX_REPEATS // _CHAINS_AT_ONCE)
     draws = np.vstack([_by_chain(_appendix_chains(batch, _CHAINS_AT_ONCE)) for batch in batches])
     return {"largest": draws.max(axis=1), "smallest": draws.min(axis=1)}
@@ -115,7 +175,13 @@ def _counts_of(run: pd.Series) -> selection.Counts:
 
 @once_a_build
 def simulations_by_gibbs() -> dict[int, pd.DataFrame]:
-    """Refit the runs of Figures 1 and 2 with four of the paper's chains, at the paper's length."""
+    """Refit the runs of Figures 1 and 2 with four of the paper's chains, at the paper's length.
+
+    Returns
+    -------
+    dict
+        By figure: each run's R-hat, effective sample size, width and converged width.
+    """
     found = {}
     for each in EXPERIMENTS[:2]:
         rows = []

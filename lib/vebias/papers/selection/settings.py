@@ -28,7 +28,18 @@ class Experiment(NamedTuple):
 
 
 def prior_label(name: str) -> str:
-    """Write a prior's name as the paper does."""
+    """Write a prior's name as the paper does.
+
+    Parameters
+    ----------
+    name : str
+        Such as "prior-1".
+
+    Returns
+    -------
+    str
+        Such as "Prior 1".
+    """
     return name.replace("-", " ").capitalize()
 
 

@@ -12,7 +12,20 @@ from vebias.papers.selection.settings import ASSUMPTIONS, NAME, Experiment
 
 
 def comparison(*places: str, name: str, caption: str, folded: bool = False) -> Table:
-    """Set the ledger's rows for some places side by side, with short names and no rules."""
+    """Set the ledger's rows for some places side by side, with short names and no rules.
+
+    Parameters
+    ----------
+    *places : str
+        Such as "Table 1".
+    name, caption, folded
+        As for `Table`.
+
+    Returns
+    -------
+    Table
+        Each printed value beside ours.
+    """
     rows = reports.printed_in(NAME, *places)
     frame = reports.claims_table(rows, name=name, caption=caption).frame.drop(columns="Rule")
     if len(places) == 1:
@@ -21,7 +34,13 @@ def comparison(*places: str, name: str, caption: str, folded: bool = False) -> T
 
 
 def tables_1_and_2() -> list[Table]:
-    """Convert between risks, T0 and VE."""
+    """Convert between risks, T0 and VE.
+
+    Returns
+    -------
+    list of Table
+        The two tables, then every printed cell beside ours.
+    """
     columns = ["Risk, unvaccinated", "Risk, vaccinated", "log(1 − E)", "T0"]
     rows = [(*risks, *table_1_values(*risks)) for risks in settings.TABLE_1_RISKS]
     effects = [
@@ -56,7 +75,20 @@ def tables_1_and_2() -> list[Table]:
 
 
 def counts_table(counts: selection.Counts, *, name: str, caption: str) -> Table:
-    """List the people by vaccination status and result."""
+    """List the people by vaccination status and result.
+
+    Parameters
+    ----------
+    counts : Counts
+        The people.
+    name, caption : str
+        As for `Table`.
+
+    Returns
+    -------
+    Table
+        A row a vaccination status.
+    """
     groups = {"Unvaccinated": counts.unvaccinated, "Vaccinated": counts.vaccinated}
     rows = [(label, g.negative, g.positive, g.untested) for label, g in groups.items()]
     if counts.unknown:
@@ -66,7 +98,13 @@ def counts_table(counts: selection.Counts, *, name: str, caption: str) -> Table:
 
 
 def table_3() -> Table:
-    """List the real data, with the untested people that each assumption adds."""
+    """List the real data, with the untested people that each assumption adds.
+
+    Returns
+    -------
+    Table
+        A row a vaccination status.
+    """
     frame = counts_table(settings.TESTED, name="table-3", caption="").frame.drop(columns="Untested")
     frame.loc[len(frame)] = ["Unknown", 0, 0]
     for number, counts in ASSUMPTIONS.items():
@@ -77,7 +115,13 @@ def table_3() -> Table:
 
 
 def tables_4_and_14() -> list[Table]:
-    """Set the printed analysis of the real data beside the converged one."""
+    """Set the printed analysis of the real data beside the converged one.
+
+    Returns
+    -------
+    list of Table
+        As log odds ratios, then as VE.
+    """
     tables = []
     for number, prefix, scale, style, unit in (
         (4, "", 1, ".2f", "log odds ratios"),
@@ -103,7 +147,13 @@ def tables_4_and_14() -> list[Table]:
 
 
 def convergence() -> Table:
-    """Diagnose both samplers on the real data."""
+    """Diagnose both samplers on the real data.
+
+    Returns
+    -------
+    Table
+        A row a sampler and assumption.
+    """
     samplers = {"Ours": results.real_data(), "The paper's": results.real_data_by_gibbs()}
     rows = [
         (number, name, fit.chains, fit.sweeps, fit.rhat, fit.ess_bulk, fit.ess_tail)
@@ -120,7 +170,13 @@ def convergence() -> Table:
 
 
 def behind_repeats() -> Table:
-    """List the interval from each repeat of the paper's chain."""
+    """List the interval from each repeat of the paper's chain.
+
+    Returns
+    -------
+    Table
+        A row a repeat, and a column an assumption.
+    """
     columns = {
         f"Assumption {number}": [from_to(*limits) for limits in results.chain_limits(fit).T]
         for number, fit in results.real_data_by_gibbs().items()
@@ -130,7 +186,20 @@ def behind_repeats() -> Table:
 
 
 def prior_table(priors: dict[str, selection.Prior], *, name: str, caption: str) -> Table:
-    """List priors by parameter."""
+    """List priors by parameter.
+
+    Parameters
+    ----------
+    priors : dict
+        By column heading.
+    name, caption : str
+        As for `Table`.
+
+    Returns
+    -------
+    Table
+        Each Beta prior's mean and weight.
+    """
 
     def described(beta: selection.Beta) -> str:
         weight = beta.successes + beta.failures
@@ -143,14 +212,26 @@ def prior_table(priors: dict[str, selection.Prior], *, name: str, caption: str) 
 
 
 def table_5() -> Table:
-    """List the paper's priors."""
+    """List the paper's priors.
+
+    Returns
+    -------
+    Table
+        Each Beta prior's mean and weight.
+    """
     priors = {settings.prior_label(name): prior for name, prior in selection.PRIORS.items()}
     caption = "Table 5. Each Beta prior's mean, with its weight (the sum of its two shapes)."
     return prior_table(priors, name="table-5", caption=caption)
 
 
 def tables_6_and_7() -> Table:
-    """List the draws with the largest and smallest T0 in one of the paper's chains."""
+    """List the draws with the largest and smallest T0 in one of the paper's chains.
+
+    Returns
+    -------
+    Table
+        A row a quantity.
+    """
     draws, names = appendix.one_chain(), ["log_odds_ratio", *selection.PARAMETERS]
     effect = draws["log_odds_ratio"]
     frame = pd.DataFrame({"Quantity": ["T0", *selection.PARAMETERS]})
@@ -170,7 +251,13 @@ def tables_6_and_7() -> Table:
 
 
 def behind_figures_7_and_8() -> Table:
-    """Summarise the time courses."""
+    """Summarise the time courses.
+
+    Returns
+    -------
+    Table
+        Each probability's range, mean and standard deviation.
+    """
     summary = appendix.time_courses().agg(["min", "mean", "max", "std"]).T
     summary.columns = ["Least", "Mean", "Greatest", "SD"]
     return Table(
@@ -183,7 +270,20 @@ def behind_figures_7_and_8() -> Table:
 
 
 def runs_table(runs: pd.DataFrame, *, name: str, caption: str) -> Table:
-    """List runs in the layout of Appendix D."""
+    """List runs in the layout of Appendix D.
+
+    Parameters
+    ----------
+    runs : DataFrame
+        From `selection.simulate`.
+    name, caption : str
+        As for `Table`.
+
+    Returns
+    -------
+    Table
+        A row a run, in order of the true T0.
+    """
     percentages = {
         "ve": "True VE",
         "test_negative_ve": "E1",
@@ -200,7 +300,18 @@ def runs_table(runs: pd.DataFrame, *, name: str, caption: str) -> Table:
 
 
 def for_figure(each: Experiment) -> list[Table]:
-    """Judge a figure's caption, and list its runs."""
+    """Judge a figure's caption, and list its runs.
+
+    Parameters
+    ----------
+    each : Experiment
+        The figure's experiment.
+
+    Returns
+    -------
+    list of Table
+        The caption's statistics beside ours, then our 20 runs.
+    """
     runs = results.fitted_runs()[each.figure].head(settings.RUNS)
     return [
         comparison(
@@ -218,7 +329,13 @@ def for_figure(each: Experiment) -> list[Table]:
 
 
 def independence() -> Table:
-    """List the paper's statements on when the estimates are unbiased."""
+    """List the paper's statements on when the estimates are unbiased.
+
+    Returns
+    -------
+    Table
+        Each with its verdict.
+    """
     return comparison(
         "Section 2.2",
         "Appendix A.3",
@@ -229,7 +346,13 @@ def independence() -> Table:
 
 
 def appendix_run() -> list[Table]:
-    """List the recovered data of Appendix C's run, and what follows from them."""
+    """List the recovered data of Appendix C's run, and what follows from them.
+
+    Returns
+    -------
+    list of Table
+        The counts, then the estimates beside the printed ones.
+    """
     caption = "The data of the run in Appendix C, recovered from its printed estimates."
     return [
         counts_table(settings.APPENDIX_RUN, name="appendix-counts", caption=caption),

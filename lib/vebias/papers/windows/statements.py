@@ -325,7 +325,13 @@ def _boosters_and_trials() -> Iterator[ledger.Claim]:
 
 
 def claims() -> list[ledger.Claim]:
-    """Test each statement about the simulation."""
+    """Test each statement about the simulation.
+
+    Returns
+    -------
+    list of Claim
+        One a number or statement.
+    """
     return [
         *_settings(),
         *_approximations(),

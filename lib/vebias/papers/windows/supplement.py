@@ -50,7 +50,18 @@ _SLIPS = (
 
 
 def sheet(model: pd.DataFrame) -> dict[str, pd.Series]:
-    """Lay out the model's table as the rows of a spreadsheet, with rates as fractions."""
+    """Lay out the model's table as the rows of a spreadsheet, with rates as fractions.
+
+    Parameters
+    ----------
+    model : DataFrame
+        From `windows.simulate`.
+
+    Returns
+    -------
+    dict
+        Weekly values, by the row's label.
+    """
     dosed = model["people_in_window"] + model["people_after_window"]
     dosed_cases = model["true_cases_in_window"] + model["true_cases_after_window"]
     risk_in_window = (model["true_cases_in_window"] / model["people_in_window"]).fillna(0)
@@ -85,7 +96,24 @@ def sheet(model: pd.DataFrame) -> dict[str, pd.Series]:
 def compare_cell(
     where: str, what: str, published: str, ours: float, cause: str = ""
 ) -> ledger.Claim:
-    """Judge one cell, which is a count, a percentage or a spreadsheet's division error."""
+    """Judge one cell, which is a count, a percentage or a spreadsheet's division error.
+
+    Parameters
+    ----------
+    where, what : str
+        The sheet, and the cell in it.
+    published : str
+        The cell as printed.
+    ours : float
+        A count or a fraction; NaN if undefined.
+    cause : str
+        Kept only if the two differ.
+
+    Returns
+    -------
+    Claim
+        `exact` or `differs`.
+    """
     if published == NO_VALUE:
         return ledger.statement(
             where,
@@ -138,7 +166,13 @@ def _our_sheet(letter: str, window: int, weeks: int) -> dict[str, pd.Series]:
 
 @cache
 def rows() -> tuple[Row, ...]:
-    """Compare every cell of the supplement with the model."""
+    """Compare every cell of the supplement with the model.
+
+    Returns
+    -------
+    tuple of Row
+        One for each row of each spreadsheet.
+    """
     compared = []
     for printed in printed_values("windows", "supplement"):
         letter, window, label = printed["scenario"], int(printed["window"]), printed["row"]
@@ -192,7 +226,13 @@ def _twelfth_columns() -> Iterator[ledger.Claim]:
 
 
 def claims() -> list[ledger.Claim]:
-    """Give a ledger row for each VE cell, and one for each other row of a spreadsheet."""
+    """Give a ledger row for each VE cell, and one for each other row of a spreadsheet.
+
+    Returns
+    -------
+    list of Claim
+        Those, then the rows for the twelfth columns.
+    """
     found: list[ledger.Claim] = []
     for row in rows():
         found += row.cells if row.label in ("reported VE", "actual VE") else [_whole_row(row)]
@@ -200,7 +240,20 @@ def claims() -> list[ledger.Claim]:
 
 
 def cells(letters: str, label: str | None = None) -> list[ledger.Claim]:
-    """List the cells of some scenarios: all of them, or those of the rows with one label."""
+    """List the cells of some scenarios: all of them, or those of the rows with one label.
+
+    Parameters
+    ----------
+    letters : str
+        The scenarios, such as "ABC".
+    label : str, optional
+        Such as "reported VE".
+
+    Returns
+    -------
+    list of Claim
+        One a cell.
+    """
     chosen = [row for row in rows() if row.letter in letters and label in (None, row.label)]
     return [cell for row in chosen for cell in row.cells]
 
@@ -210,7 +263,13 @@ def _agreeing(compared: list[ledger.Claim]) -> int:
 
 
 def quoted() -> dict[str, str]:
-    """Give the counts of cells that the chapter's prose quotes."""
+    """Give the counts of cells that the chapter's prose quotes.
+
+    Returns
+    -------
+    dict
+        Text by name, for `quote`.
+    """
     main, every = cells("ABCDEF", "reported VE"), cells("".join(SCENARIOS))
     return {
         "ve_cells": f"{len(main):,}",
@@ -234,7 +293,13 @@ def _side_by_side(chosen: list[Row], *, name: str, caption: str, by_scenario: bo
 
 
 def sheet_tables() -> list[Table]:
-    """Set every spreadsheet beside the model, a folded table a scenario."""
+    """Set every spreadsheet beside the model, a folded table a scenario.
+
+    Returns
+    -------
+    list of Table
+        In the supplement's order.
+    """
     tables = []
     for letter in dict.fromkeys(row.letter for row in rows()):
         compared = cells(letter)
@@ -250,7 +315,13 @@ def sheet_tables() -> list[Table]:
 
 
 def ve_table() -> Table:
-    """Set the printed VE of every scenario beside ours."""
+    """Set the printed VE of every scenario beside ours.
+
+    Returns
+    -------
+    Table
+        The numbers behind Figure 2.
+    """
     return _side_by_side(
         [row for row in rows() if row.label == "reported VE"],
         name="figure-2-values",

@@ -152,7 +152,18 @@ def _rules_table(chosen: Parameters) -> Table:
 
 
 def report(chosen: Parameters) -> list[Note | Chart | Table]:
-    """Describe, draw and tabulate the reader's scenario."""
+    """Describe, draw and tabulate the reader's scenario.
+
+    Parameters
+    ----------
+    chosen : Parameters
+        The chapter's parameters.
+
+    Returns
+    -------
+    list of Note or Chart or Table
+        The setting and outcome in words, a chart, and tables by week and by rule.
+    """
     table = windows.simulate(**chosen.campaign, rule=chosen.rule, denominators=chosen.denominators)
     return [
         _setting(chosen, table),

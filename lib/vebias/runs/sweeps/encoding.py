@@ -41,7 +41,24 @@ def _identity(spec: Spec, chunk: Chunk) -> dict[str, object]:
 
 
 def encode(spec: Spec, chunk: Chunk, table: pa.Table, tally: Tally) -> bytes:
-    """Make the file, with a checksum on every page."""
+    """Make the file, with a checksum on every page.
+
+    Parameters
+    ----------
+    spec : Spec
+        The sweep.
+    chunk : Chunk
+        Some of its sets and replicates.
+    table : pyarrow.Table
+        The chunk's rows.
+    tally : Tally
+        What was run and skipped.
+
+    Returns
+    -------
+    bytes
+        Parquet, with the chunk's identity and tally in its metadata.
+    """
     label = json.dumps({"chunk": _identity(spec, chunk), "tally": tally._asdict()})
     # Estimates hardly ever repeat, so a dictionary of them would only add to the file.
     repeating = [
@@ -65,7 +82,22 @@ def encode(spec: Spec, chunk: Chunk, table: pa.Table, tally: Tally) -> bytes:
 
 
 def decode(spec: Spec, chunk: Chunk, path: Path) -> tuple[pa.Table, Tally] | None:
-    """Read a file whole; None if it is missing, damaged or not this chunk."""
+    """Read a file whole; None if it is missing, damaged or not this chunk.
+
+    Parameters
+    ----------
+    spec : Spec
+        The sweep.
+    chunk : Chunk
+        The one that the file should hold.
+    path : Path
+        The file.
+
+    Returns
+    -------
+    tuple or None
+        Its rows and its tally.
+    """
     try:
         content = path.read_bytes()
     except FileNotFoundError:

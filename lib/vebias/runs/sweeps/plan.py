@@ -21,7 +21,20 @@ class Chunk(NamedTuple):
 
 
 def pieces(spec: Spec, number: int) -> Iterator[Chunk]:
-    """Divide one large set evenly, between whole blocks."""
+    """Divide one large set evenly, between whole blocks.
+
+    Parameters
+    ----------
+    spec : Spec
+        The sweep.
+    number : int
+        The set's place in the grid.
+
+    Yields
+    ------
+    Chunk
+        A run of its replicates.
+    """
     cost = spec.engine.cost(combination(spec.grid, number))
     blocks = -(-spec.replicates // cost.block)
     count = min(blocks, cost.of(spec.replicates) // CHUNK_WORK)
@@ -51,7 +64,18 @@ def _stretches(spec: Spec) -> Iterator[tuple[range, int]]:
 
 
 def chunks(spec: Spec) -> Iterator[Chunk]:
-    """Give the chunks one at a time, in the order of the rows."""
+    """Give the chunks one at a time, in the order of the rows.
+
+    Parameters
+    ----------
+    spec : Spec
+        The sweep.
+
+    Yields
+    ------
+    Chunk
+        Several small sets, or a piece of a large one.
+    """
     whole = range(spec.replicates)
     start = held = 0
     for sets, work in _stretches(spec):
@@ -74,7 +98,22 @@ def chunks(spec: Spec) -> Iterator[Chunk]:
 
 
 def share_of_files(spec: Spec, work: int, *, possible: bool) -> float:
-    """Give roughly the number of files that one combination adds to the finished folder."""
+    """Give roughly the number of files that one combination adds to the finished folder.
+
+    Parameters
+    ----------
+    spec : Spec
+        The sweep.
+    work : int
+        The combination's nominal cost.
+    possible : bool
+        False if it will be skipped.
+
+    Returns
+    -------
+    float
+        Below 1 if it shares a file with others.
+    """
     if work <= 2 * CHUNK_WORK:
         return 1 / -(-CHUNK_WORK // work)
     if not possible:
@@ -83,10 +122,36 @@ def share_of_files(spec: Spec, work: int, *, possible: bool) -> float:
 
 
 def is_partial(spec: Spec, chunk: Chunk) -> bool:
-    """Say whether a chunk holds only a share of one row of a summary."""
+    """Say whether a chunk holds only a share of one row of a summary.
+
+    Parameters
+    ----------
+    spec : Spec
+        The sweep.
+    chunk : Chunk
+        Some of its sets and replicates.
+
+    Returns
+    -------
+    bool
+        Always False unless the sweep is a summary.
+    """
     return spec.summary and len(chunk.replicates) < spec.replicates
 
 
 def whole_set(spec: Spec, chunk: Chunk) -> Chunk:
-    """Give the chunk that a partial one is merged into."""
+    """Give the chunk that a partial one is merged into.
+
+    Parameters
+    ----------
+    spec : Spec
+        The sweep.
+    chunk : Chunk
+        A partial chunk.
+
+    Returns
+    -------
+    Chunk
+        The same set, with all its replicates.
+    """
     return Chunk(chunk.sets, range(spec.replicates))

@@ -36,7 +36,20 @@ class Pool(NamedTuple):
 
 
 def results(pool: Pool, chunks: Iterable[Chunk]) -> Iterator[tuple[Chunk, bytes, Tally]]:
-    """Compute chunks as they are needed, and give each as it finishes."""
+    """Compute chunks as they are needed, and give each as it finishes.
+
+    Parameters
+    ----------
+    pool : Pool
+        Where to compute them.
+    chunks : iterable of Chunk
+        Read only a little ahead of the work.
+
+    Yields
+    ------
+    tuple
+        A chunk, the content of its file, and its tally.
+    """
     waiting = iter(chunks)
     running: dict[Future[tuple[bytes, Tally]], Chunk] = {}
     while True:
@@ -56,7 +69,20 @@ def results(pool: Pool, chunks: Iterable[Chunk]) -> Iterator[tuple[Chunk, bytes,
 
 @contextmanager
 def local_pool(spec: Spec, threads: int) -> Iterator[Pool]:
-    """Open a pool of threads, which stop within a block of replicates when it is left."""
+    """Open a pool of threads, which stop within a block of replicates when it is left.
+
+    Parameters
+    ----------
+    spec : Spec
+        The sweep.
+    threads : int
+        How many.
+
+    Yields
+    ------
+    Pool
+        Ready for chunks.
+    """
     stop, executor = threading.Event(), ThreadPoolExecutor(threads)
     try:
         yield Pool(lambda chunk: executor.submit(compute_file, spec, chunk, stop), lambda: threads)
@@ -146,7 +172,20 @@ def _without_dask_logs() -> Iterator[None]:
 
 @contextmanager
 def dask_pool(spec: Spec, scheduler: "str | Client") -> Iterator[Pool]:
-    """Connect to a scheduler. Results come back through it, so workers need none of our files."""
+    """Connect to a scheduler. Results come back through it, so workers need none of our files.
+
+    Parameters
+    ----------
+    spec : Spec
+        The sweep.
+    scheduler : str or Client
+        An address, or an open client, which is left open.
+
+    Yields
+    ------
+    Pool
+        Ready for chunks.
+    """
     try:
         from distributed import Client
     except ImportError:

@@ -26,7 +26,20 @@ _KEYS = ("model", "seed", "replicates", "summary", "grid")
 
 
 def combination(grid: Mapping[str, Sequence[Any]], number: int) -> dict[str, Any]:
-    """Give one combination of a grid, counting from 0 with the last field changing fastest."""
+    """Give one combination of a grid, counting from 0 with the last field changing fastest.
+
+    Parameters
+    ----------
+    grid : mapping
+        The values of each field.
+    number : int
+        The combination's place.
+
+    Returns
+    -------
+    dict
+        A value by field.
+    """
     values = dict.fromkeys(grid)
     for name in reversed(values):
         number, position = divmod(number, len(grid[name]))
@@ -35,7 +48,18 @@ def combination(grid: Mapping[str, Sequence[Any]], number: int) -> dict[str, Any
 
 
 def size(grid: Mapping[str, Sequence[Any]]) -> int:
-    """Count a grid's combinations."""
+    """Count a grid's combinations.
+
+    Parameters
+    ----------
+    grid : mapping
+        The values of each field.
+
+    Returns
+    -------
+    int
+        The count, impossible ones included.
+    """
     return math.prod(map(len, grid.values()))
 
 
@@ -141,7 +165,18 @@ def _checked(settings: Mapping[str, Any]) -> Spec:
 
 
 def read_spec(spec: SpecLike) -> Spec:
-    """Check a mapping, or the YAML or JSON file that holds one."""
+    """Check a mapping, or the YAML or JSON file that holds one.
+
+    Parameters
+    ----------
+    spec : mapping or path
+        With the keys that `sweep` describes.
+
+    Returns
+    -------
+    Spec
+        With its defaults filled in.
+    """
     if isinstance(spec, Mapping):
         return _checked(spec)
     if not isinstance(spec, str | PathLike):

@@ -47,7 +47,18 @@ def _count_possible(spec: Spec) -> tuple[int, bool]:
 
 
 def survey(spec: Spec) -> Survey:
-    """Measure a sweep, and refuse one that is empty or beyond the limit."""
+    """Measure a sweep, and refuse one that is empty or beyond the limit.
+
+    Parameters
+    ----------
+    spec : Spec
+        The sweep.
+
+    Returns
+    -------
+    Survey
+        Its sets, work and files, estimated from a sample if the grid is large.
+    """
     sets, exact = _count_possible(spec)
     costs: dict[int, int] = {}
     shares: list[float] = []

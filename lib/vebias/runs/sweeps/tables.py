@@ -68,10 +68,32 @@ class Layout:
 
 
 def moments_table(moments: Moments) -> pa.Table:
-    """Store the summary of part of a set."""
+    """Store the summary of part of a set.
+
+    Parameters
+    ----------
+    moments : Moments
+        The summary.
+
+    Returns
+    -------
+    pyarrow.Table
+        A column a field of `Moments`.
+    """
     return pa.table(moments._asdict())
 
 
 def read_moments(table: pa.Table) -> Moments:
-    """Undo `moments_table`."""
+    """Undo `moments_table`.
+
+    Parameters
+    ----------
+    table : pyarrow.Table
+        From `moments_table`.
+
+    Returns
+    -------
+    Moments
+        The summary.
+    """
     return Moments(*(table[name].to_numpy() for name in Moments._fields))

@@ -39,7 +39,24 @@ def _moments(spec: Spec, values: Values, block: Columns) -> Moments:
 def compute(
     spec: Spec, numbers: Iterable[int], replicates: range, stop: threading.Event | None = None
 ) -> tuple[pa.Table, Tally]:
-    """Run the possible sets and count the others. Setting `stop` abandons the work."""
+    """Run the possible sets and count the others. Setting `stop` abandons the work.
+
+    Parameters
+    ----------
+    spec : Spec
+        The sweep.
+    numbers : iterable of int
+        The combinations' places in the grid.
+    replicates : range
+        Which to run of each set.
+    stop : Event, optional
+        Checked between blocks.
+
+    Returns
+    -------
+    tuple
+        The rows, and what was run and skipped.
+    """
     tally = Tally()
     sets: list[int] = []
     rows: list[Columns] = []
@@ -68,7 +85,22 @@ def compute(
 def compute_file(
     spec: Spec, chunk: Chunk, stop: threading.Event | None = None
 ) -> tuple[bytes, Tally]:
-    """Give a chunk as the content of its file."""
+    """Give a chunk as the content of its file.
+
+    Parameters
+    ----------
+    spec : Spec
+        The sweep.
+    chunk : Chunk
+        Some of its sets and replicates.
+    stop : Event, optional
+        Abandons the work when set.
+
+    Returns
+    -------
+    tuple
+        The content, and what was run and skipped.
+    """
     table, tally = compute(spec, *chunk, stop)
     return encode(spec, chunk, table, tally), tally
 
@@ -85,6 +117,20 @@ def compute_remotely(
 
     The arguments are built-in types, so that any version of vebias can read them and say that it
     is the wrong one. Every task asks, since a worker may join at any time.
+
+    Parameters
+    ----------
+    version : str
+        The caller's version of vebias.
+    spec : str
+        The sweep, as JSON.
+    sets, replicates : range
+        The chunk.
+
+    Returns
+    -------
+    tuple
+        The content, and what was run and skipped.
     """
     if vebias.__version__ != version:
         raise RuntimeError(

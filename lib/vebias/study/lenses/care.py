@@ -118,7 +118,18 @@ def _assumed(yours: Parameters) -> Table:
 
 
 def care_seeking(yours: Parameters) -> Blocks:
-    """Give each odds-ratio row's range of true VE, and each source's tipping point."""
+    """Give each odds-ratio row's range of true VE, and each source's tipping point.
+
+    Parameters
+    ----------
+    yours : Parameters
+        The page's parameters.
+
+    Returns
+    -------
+    list
+        The assumptions, a chart, the tables, and a note on any row left out.
+    """
     rows, refusals = sift(yours, _obstacle)
     if not rows:
         return refusals

@@ -33,7 +33,18 @@ def _lines(subject: Subject, placebo: dict[str, float]) -> list[list[object]]:
 
 
 def counting_window(yours: Parameters) -> Blocks:
-    """Give the true VE after the window that each counting rule would turn into each estimate."""
+    """Give the true VE after the window that each counting rule would turn into each estimate.
+
+    Parameters
+    ----------
+    yours : Parameters
+        The page's parameters.
+
+    Returns
+    -------
+    list
+        The assumptions, a table, and a note on any row left out.
+    """
     rows, refusals = sift(yours, needs_estimate)
     if not rows:
         return refusals

@@ -31,7 +31,18 @@ def _row(subject: Subject, level: float) -> list[object]:
 
 
 def precision(yours: Parameters) -> Blocks:
-    """Set Memari's interval beside the default one, for each trial with equal arms."""
+    """Set Memari's interval beside the default one, for each trial with equal arms.
+
+    Parameters
+    ----------
+    yours : Parameters
+        The page's parameters.
+
+    Returns
+    -------
+    list
+        The assumptions, a table, and a note on any row left out.
+    """
     rows, refusals = sift(yours, _obstacle)
     if not rows:
         return refusals

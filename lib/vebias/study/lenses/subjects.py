@@ -40,7 +40,18 @@ class Subject:
 
 
 def subjects(yours: Parameters) -> list[Subject]:
-    """List the rows in focus, and then the pooled estimate if there is one."""
+    """List the rows in focus, and then the pooled estimate if there is one.
+
+    Parameters
+    ----------
+    yours : Parameters
+        The page's parameters.
+
+    Returns
+    -------
+    list of Subject
+        Each with its estimate as counted, uncorrected for test error.
+    """
     results = yours.results[yours.results["method"] != CORRECTED]
     names = ["label", "design", "estimate", "lower", "upper"]
     found = []
@@ -57,12 +68,36 @@ def subjects(yours: Parameters) -> list[Subject]:
 
 
 def needs_estimate(subject: Subject) -> str:
-    """Give the obstacle for a lens that works back from an estimate; empty if there is none."""
+    """Give the obstacle for a lens that works back from an estimate; empty if there is none.
+
+    Parameters
+    ----------
+    subject : Subject
+        A row, or the pooled estimate.
+
+    Returns
+    -------
+    str
+        The reason, in words.
+    """
     return "" if math.isfinite(subject.estimate) else "there is no finite estimate to start from"
 
 
 def sift(yours: Parameters, obstacle: Callable[[Subject], str]) -> tuple[list[Subject], Blocks]:
-    """Split the rows into those that a lens applies to, and a note for each reason it does not."""
+    """Split the rows into those that a lens applies to, and a note for each reason it does not.
+
+    Parameters
+    ----------
+    yours : Parameters
+        The page's parameters.
+    obstacle : callable
+        Gives the reason that the lens does not apply to a row, or an empty string.
+
+    Returns
+    -------
+    tuple
+        The rows, and the notes.
+    """
     applicable = []
     labels_by_reason: dict[str, list[str]] = {}
     for subject in subjects(yours):
@@ -77,6 +112,19 @@ def sift(yours: Parameters, obstacle: Callable[[Subject], str]) -> tuple[list[Su
 
 
 def assumptions(rows: Iterable[tuple[str, str, str]], *, name: str, caption: str) -> Table:
-    """Tabulate each assumption's meaning, its value, and the name that changes it."""
+    """Tabulate each assumption's meaning, its value, and the name that changes it.
+
+    Parameters
+    ----------
+    rows : iterable of tuple of str
+        A meaning, a value and a name each.
+    name, caption : str
+        As for `Table`.
+
+    Returns
+    -------
+    Table
+        A row an assumption.
+    """
     frame = pd.DataFrame(rows, columns=["Assumption", "Value", "Name"])
     return Table(frame, name=name, caption=caption)

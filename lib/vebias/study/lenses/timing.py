@@ -57,7 +57,18 @@ def _lines(subject: Subject, setting: rollout.Setting, own_ve: bool) -> list[lis
 
 
 def gradual_rollout(yours: Parameters) -> Blocks:
-    """Give the large-population bias of the analyses nearest to each row's design."""
+    """Give the large-population bias of the analyses nearest to each row's design.
+
+    Parameters
+    ----------
+    yours : Parameters
+        The page's parameters.
+
+    Returns
+    -------
+    list
+        The assumptions, a table, and a note on any row left out.
+    """
     rows, refusals = sift(yours, _obstacle)
     if not rows:
         return refusals

@@ -78,7 +78,18 @@ def _lines(subject: Subject, yours: Parameters) -> list[list[object]]:
 
 
 def self_selection(yours: Parameters) -> Blocks:
-    """Give the posterior and the prior-free bounds of each row that counts its untested."""
+    """Give the posterior and the prior-free bounds of each row that counts its untested.
+
+    Parameters
+    ----------
+    yours : Parameters
+        The page's parameters.
+
+    Returns
+    -------
+    list
+        The assumptions, a table, and a note on any row left out.
+    """
     rows, refusals = sift(yours, _obstacle)
     if not rows:
         return refusals

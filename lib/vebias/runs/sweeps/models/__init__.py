@@ -11,6 +11,17 @@ NAMES = ("rollout", "careseeking", "windows", "selection")
 
 
 def find_model(name: object) -> Model:
-    """Import one model, and leave the others unloaded."""
+    """Import one model, and leave the others unloaded.
+
+    Parameters
+    ----------
+    name : object
+        One of `NAMES`.
+
+    Returns
+    -------
+    Model
+        What a sweep needs to know of it.
+    """
     model: Model = import_module(f"{__name__}.{checks.choice('model', name, NAMES)}").MODEL
     return model

@@ -108,6 +108,20 @@ def block_seed(seed: int, values: Values, block: int) -> int:
 
     It depends on the set's values and not on its place in the grid. The blocks of one set count
     upwards, since hashed 32-bit seeds would collide in a long run and repeat its rows.
+
+    Parameters
+    ----------
+    seed : int
+        The sweep's seed.
+    values : mapping
+        The set's values.
+    block : int
+        The block's place in its set.
+
+    Returns
+    -------
+    int
+        A seed that differs between the blocks of a set.
     """
     digest = hashlib.sha256(json.dumps([seed, values], sort_keys=True).encode()).digest()
     return (int.from_bytes(digest[:4], "big") + block) % (MAX_SEED + 1)
