@@ -3,6 +3,9 @@ import tempfile
 
 from hypothesis import HealthCheck, settings
 
+# A program, which the search for doctests would run by importing it.
+collect_ignore = ["book/conda_stand_in.py"]
+
 os.environ["VEBIAS_PROGRESS"] = "0"
 # Results that several tests and pages need (the rollout grid) are computed once a test run.
 if "VEBIAS_SCRATCH" not in os.environ:

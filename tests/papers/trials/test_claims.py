@@ -11,6 +11,7 @@ from vebias.papers.trials import conclusion, results, settings
 from vebias.papers.trials.claims import claims
 
 
+@pytest.mark.slow
 def test_every_table_cell_and_figure_has_a_row():
     rows = Counter(claim.where for claim in claims())
     assert (rows["Table 1"], rows["Table 2"]) == (18, 112)
