@@ -29,6 +29,7 @@ SHORT_RUN = {
 SHORT_BOOK = {
     "_toc.yml": "format: jb-book\nroot: book/index\n",
     "book/index.md": """---
+jupytext: {text_representation: {format_name: myst}}
 kernelspec: {display_name: Python 3, language: python, name: python3}
 ---
 # Short

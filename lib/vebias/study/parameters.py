@@ -65,7 +65,7 @@ class Parameters(ChapterParameters):
     sensitivity: float = parameter(1.0, "Below 1, add estimates corrected for missed cases")
     specificity: float = parameter(1.0, "Below 1, add estimates corrected for false positives")
     care_sources: dict[str, list[float]] = parameter(
-        {"A": [0.5, 2.0], "BS": [0.5, 1.0], "C": [0.5, 1.0], "D": [0.5, 2.0]},
+        {"A": [0.5, 2.0], "B1": [0.5, 1.0], "B2": [0.5, 1.0], "C": [0.5, 1.0], "D": [0.5, 2.0]},
         "The range of each source of care-seeking bias: A, B1, B2, BS, C or D",
     )
     care_scenario: dict[str, float] = parameter(

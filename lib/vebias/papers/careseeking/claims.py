@@ -39,7 +39,7 @@ _CAUSES = {
     ),
 }
 _STATISTICS = {"min": "low", "mean": "mean", "max": "high"}
-_IMAGE = "It is an image, and the paper's text quotes at most a few of its values."
+_IMAGE = "Our copy lacks this image, and the paper's text quotes at most a few of its values."
 
 
 def _settings() -> Iterator[Claim]:

@@ -22,8 +22,9 @@ _SIGN = (
     "the text and the simulation all follow B.3."
 )
 _NNV = (
-    "The example's numbers are those of equation E.3 taken to the nearest 50, and its percentage "
-    "comes from the rounded numbers. Its point, that the number rises appreciably, stands."
+    "The example's numbers appear to be those of equation E.3 taken to the nearest 50, and its "
+    "percentage to come from the rounded numbers. Its point, that the number rises appreciably, "
+    "stands."
 )
 
 
@@ -128,6 +129,24 @@ def _model() -> Iterator[Claim]:
         test="a replay in which all are willing, and most wait for weeks, has unvaccinated cases",
         cause="In the script, a vax-willing person's infection draws count only from the day of "
         "vaccination. The wait is free of risk, but is still counted as unvaccinated time.",
+    )
+
+    # Halving k_tau halves the unvaccinated cases seen. By A.8 it would spare the controls who wait.
+    rare = rollout.Setting(n=200_000, days=20, daily_uptake=0.02, attack_rate=0.005)
+    halved = replace(rare, testing_ratio=0.5)
+    factor = (1 - rollout.replay(halved)["tnd_multiple"]) / (
+        1 - rollout.replay(rare)["tnd_multiple"]
+    )
+    waiting = rare.vax_willing * np.mean((1 - rare.daily_uptake) ** np.arange(1, rare.days + 1))
+    by_a8 = 1 + waiting / (waiting + 1 - rare.vax_willing)
+    yield statement(
+        "Equation A.8",
+        "who tests at the other rate",
+        "The testing ratio applies to the vax-unwilling only",
+        f"halving it multiplies the all-tests odds ratio by {factor:.1f}, not {by_a8:.1f}",
+        holds=abs(factor - by_a8) < abs(factor - 1),
+        test="in a slow rollout, the replay's factor is nearer to that of A.8 than to 1",
+        cause="In the script, the ratio also applies to the vax-willing until they are vaccinated.",
     )
 
 

@@ -181,5 +181,5 @@ def figure_e9() -> tuple[Chart, Table]:
         alt="Bars for eight parameters. Follow-up and the test-willing share are near zero; mean "
         "VE, the testing ratio and the risk ratio are the most negative.",
     )
-    caption = "The slopes with 95% HC3 intervals."
+    caption = "The slopes with 95% robust (HC3) intervals."
     return chart, numbers(fit, name=chart.name, caption=caption, style=".3f")

@@ -44,7 +44,7 @@ def figure_1(*, stated: bool = False) -> tuple[Chart, Table]:
     figure, panels = new_figure(1, len(run.levels["days"]), height=7.2, sharey=True)
     for axes, (days, panel) in zip(panels, distinct.groupby("days"), strict=True):
         image = shade(axes, panel.droplevel("days"), BIAS_RANGE)
-        axes.set_title(f"{days} days")
+        axes.set_xlabel(f"{days} days")
     panels[0].set_ylabel("Mean VE, share willing to be vaccinated")
     add_scale(figure, image, panels, BIAS)
     chart = Chart(
@@ -110,7 +110,7 @@ def figure_3(*, stated: bool = False) -> tuple[Chart, Table]:
     )
     if stated:  # there is no noise for an interval to describe
         return chart, table
-    caption = "The slopes with 95% HC3 intervals."
+    caption = "The slopes with 95% robust (HC3) intervals."
     return chart, numbers(run.intervals, name=chart.name, caption=caption, style=".3f")
 
 

@@ -222,7 +222,7 @@ def _drivers(run: Summary) -> Iterator[Claim]:
     yield statement(
         "Section 3.2",
         "mean VE",
-        "A weaker vaccine lowers the bias of every design but the true logistic",
+        "A weaker vaccine pulls the estimate down in every design but the true logistic",
         listing(slopes["mean_ve"]),
         holds=list(slopes.index[slopes["mean_ve"] > 0]) == ["logistic_true"],
         test="sign of the slope",

@@ -89,7 +89,7 @@ def _extreme_sample(row: Mapping[str, str]) -> Iterator[Claim]:
         where,
         "the sample's 13 probabilities",
         "A sample from this run's posterior",
-        f"p = {p_value:.2f}",
+        f"p-value {p_value:.2f}",
         holds=p_value > 0.01,
         test="they fit the run's counts: the likelihood-ratio test gives p above 0.01",
     )

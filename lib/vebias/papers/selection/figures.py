@@ -34,7 +34,7 @@ def runs_chart(runs: pd.DataFrame, *, name: str, caption: str) -> Chart:
         runs["upper"],
         color=COLOURS[5],
         linewidth=size / 2,
-        label="95% interval",
+        label="95% credible interval",
     )
     axes.plot(
         truth, runs["test_negative"], "o", color=COLOURS[1], ms=size, label="Test-negative, T1"

@@ -125,7 +125,7 @@ def coverage_across_risk() -> list[Chart | Table]:
             grid,
             name="coverage",
             caption="Coverage and width of every method. 'Too high' is wholly above the true VE.",
-            formats=percentages | {"VE": ".0%", "Mean width": ".3f"},
+            formats=percentages | {"VE": ".0%", "Mean width": ".1%"},
             folded=True,
         ),
     ]

@@ -117,7 +117,7 @@ def figure_3() -> Chart:
         caption="Figure 3. The paper's posterior with an imperfect test, for 50,000 people. The "
         "grey line is the true VE of 70%.",
         alt="Lost specificity moves the posterior down, to zero at the lowest prevalence. Lost "
-        "sensitivity moves it up by the same amount at every prevalence.",
+        "sensitivity moves it up by about the same amount at every prevalence.",
     )
 
 
@@ -177,6 +177,6 @@ def figure_5() -> Chart:
         name="figure-5",
         caption="Figure 5. People in both arms for a width of 10 points and 80% power, by "
         "equation 12 (solid) and equation 11 (dashed).",
-        alt="Sample size falls in proportion to prevalence. Equation 12 asks for more people than "
-        "equation 11, most of all at high VE.",
+        alt="Sample size falls in proportion to prevalence. Equation 12 mostly asks for more "
+        "people than equation 11, most of all at high VE.",
     )

@@ -16,8 +16,8 @@ _UNVACCINATED = {"marker": "o", "markersize": 3.5}
 
 _PARTS = {
     "ABC": (
-        "Early cases are moved to the unvaccinated, whose rate is the same for all three windows. "
-        "In C the true VE rises sooner with a shorter window.",
+        "Early cases are moved to the unvaccinated, whose rate is the same for all three windows "
+        "under the spreadsheets' accounting. In C the true VE rises sooner with a shorter window.",
         "Reported VE starts at 100% and falls to the true value once the last window has closed. "
         "Meanwhile the unvaccinated rate is too high and the vaccinated rate too low.",
     ),

@@ -57,7 +57,9 @@ def counting_window(yours: Parameters) -> Blocks:
         f"Assumed: {doses.sum():,.0f} first doses in a population of {yours.population:,.0f}, over "
         f"a study of {len(doses):,} weeks; a window of {yours.window} weeks, with no protection "
         "inside it; and a steady, low risk. Controls, where there are any, stand for the "
-        "person-time and are classed by dose date, with no window unless the time is left out too."
+        "person-time and are classed by dose date, with no window unless the time is left out too. "
+        "A trial that drops early cases from its vaccine arm alone, and keeps their time, is also "
+        "biased; that is not shown here."
     )
     frame = pd.DataFrame(
         [line for row in rows for line in _lines(row, placebo)],
