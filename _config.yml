@@ -42,4 +42,3 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
     nb_execution_show_tb: true
-    numfig: false  # a captioned block is a file to save, not "Listing 2"

@@ -1,6 +1,7 @@
 import io
 import re
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -90,7 +91,7 @@ def test_with_nobody_untested_the_posterior_is_the_risk_ratio(tmp_path):
 
 
 def test_an_unconverged_posterior_is_withheld(monkeypatch):
-    monkeypatch.setattr(selection.Posterior, "warning", "The chains have not converged.")
+    monkeypatch.setattr(selection, "posterior", partial(selection.posterior, max_sweeps=100))
     found = table(lenses.self_selection(Parameters()), "selection").iloc[1]
     assert np.isnan(found["VE"])
     assert "not converged" in found["Note"]

@@ -1,4 +1,4 @@
-"""A Sphinx extension: alt text for computed figures, and pages that need no network."""
+"""A Sphinx extension: alt text for computed figures, a tidy reference, and no network."""
 
 import re
 from html import unescape
@@ -41,6 +41,11 @@ def _trim_mathjax(app: Sphinx, error: Exception | None) -> None:
             bundle.unlink()
 
 
+def _skip_tuple_fields(app: Sphinx, kind: str, name: str, member: object, *_: Any) -> bool | None:
+    """Leave out a named tuple's fields, which its own docstring describes."""
+    return True if str(member.__doc__).startswith("Alias for field number") else None
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension.
 
@@ -54,7 +59,9 @@ def setup(app: Sphinx) -> dict[str, bool]:
     dict
         What Sphinx asks of an extension.
     """
+    app.setup_extension("sphinx.ext.autodoc")
     app.connect("doctree-resolved", _add_alt_text)  # only then are the outputs in place
+    app.connect("autodoc-skip-member", _skip_tuple_fields)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _trim_mathjax, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

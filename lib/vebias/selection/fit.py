@@ -106,7 +106,7 @@ class Posterior:
 
     @property
     def parameters(self) -> pd.DataFrame:
-        """Draws of all 13 parameters: a row a draw, and a column a field of `Population`."""
+        """Draws of all 13 parameters, with a row a draw and a column a field of `Population`."""
         return pd.DataFrame(self._values, columns=PARAMETERS, copy=True)
 
     @cached_property

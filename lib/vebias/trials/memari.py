@@ -154,7 +154,7 @@ class Posterior:
 
     @property
     def mode(self) -> float:
-        """The most probable VE: equation 5, kept inside [0, 1], for a test of known accuracy."""
+        """The most probable VE, by equation 5, kept inside [0, 1], for a test of known accuracy."""
         if self._cases == 0:
             return 0.0
         peaks = np.unique(np.clip(2 - self._people * self._positive / self._cases, 0, 1))
