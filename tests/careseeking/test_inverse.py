@@ -127,11 +127,14 @@ def test_a_root_beside_the_edge_of_the_possible_is_found():
     assert math.isnan(tipping_point(1 - 1 / 4.501, "A").ratio)
 
 
-@pytest.mark.parametrize(("source", "outcome"), [("BS", "symptomatic"), ("C", "attended")])
-def test_a_source_that_cancels_says_so(source, outcome):
+@pytest.mark.parametrize(
+    ("source", "outcome", "words"),
+    [("BS", "symptomatic", "does not move"), ("C", "attended", "alike")],
+)
+def test_a_source_that_cancels_says_so(source, outcome, words):
     found = tipping_point(0.5, source, UNEQUAL, outcome=outcome)
     assert math.isnan(found.ratio)
-    assert "does not move" in found.reason
+    assert words in found.reason
 
 
 def test_nothing_to_explain_needs_no_source():

@@ -75,3 +75,9 @@ def test_the_dispersion_affects_only_the_count_designs():
 def test_without_tests_only_the_true_outcome_designs_have_an_estimate():
     estimates = rollout.replay(replace(Setting(), test_willing=0))
     assert list(estimates.dropna().index) == ALL[:4]
+
+
+def test_an_undefined_design_has_a_reason():
+    for engine in (rollout.replay, rollout.expected):
+        assert "tnd_first" in engine(rollout.Setting(test_willing=0)).attrs["reason"]
+        assert not engine(rollout.Setting()).attrs

@@ -63,6 +63,8 @@ def test_an_interrupted_run_leaves_the_earlier_output(out, stage, stop):
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
+        # A shell makes a background job, and so its children, ignore Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         seen = ""
         while stage not in seen and (letter := process.stderr.read(1)):

@@ -124,3 +124,14 @@ def test_a_limit_on_the_selection_ratio_confines_the_bias():
     too_tight = fit.interval(max_selection_ratio=1.001)
     assert math.isnan(too_tight.lower)
     assert "200 are needed" in too_tight.reason
+
+
+def test_bounds_do_not_cross_when_everyone_is_tested():
+    limits = selection.bounds(
+        selection.Counts(
+            vaccinated=selection.Group(positive=40, negative=360, untested=0),
+            unvaccinated=selection.Group(positive=160, negative=440, untested=0),
+        )
+    )
+    assert limits.lower <= limits.upper
+    assert limits.ve_lower <= limits.ve_upper == pytest.approx(0.625)

@@ -98,3 +98,8 @@ def test_the_correction_undoes_the_test_where_the_design_allows():
 def test_bad_options(options, cause):
     with pytest.raises(ValueError, match=cause):
         study.estimate(study.example(), **options)
+
+
+def test_text_is_not_taken_for_a_request_to_pool():
+    with pytest.raises(ValueError, match="pool must be True or False"):
+        study.estimate(study.example(), pool="no")

@@ -151,3 +151,10 @@ def test_the_table_is_the_single_results():
 def test_bad_input_is_named(counts, options, message):
     with pytest.raises(ValueError, match=message):
         trials.efficacy(*counts, **options)
+
+
+@pytest.mark.parametrize("cases_vaccine", [0, 10])
+def test_a_mode_outside_its_interval_is_explained(cases_vaccine):
+    result = trials.efficacy(cases_vaccine, 1000, 10, 1000, method="memari")
+    assert not result.lower <= result.estimate <= result.upper
+    assert "mode" in result.note

@@ -152,8 +152,10 @@ def tipping_point(
     found = [_search(values, question, factor) for factor in (_SEARCH_FACTOR, 1 / _SEARCH_FACTOR)]
     if ratios := [ratio for ratio in found if not math.isnan(ratio)]:
         return TippingPoint(source=source, ratio=min(ratios, key=_distance_from_absence))
-    if abs(_gap(values, question, 0.5) - when_absent) <= _ROUNDING:
-        reason = f"source {source} does not move a {design} estimate in this scenario"
-    else:
+    if not abs(_gap(values, question, 0.5) - when_absent) <= _ROUNDING:
         reason = f"no possible strength of source {source} moves a {design} estimate that far"
+    elif source == "C" and outcome == "attended":
+        reason = f"source C moves a {design} estimate and VE against attended illness alike"
+    else:
+        reason = f"source {source} does not move a {design} estimate in this scenario"
     return TippingPoint(source=source, ratio=math.nan, reason=reason)

@@ -87,6 +87,12 @@ def as_series(estimates: Floats) -> pd.Series:
     Returns
     -------
     Series
-        VE by design.
+        VE by design. If any is NaN, ``attrs["reason"]`` says why.
     """
-    return pd.Series(estimates, index=pd.Index(DESIGNS, name="design"), name="ve")
+    series = pd.Series(estimates, index=pd.Index(DESIGNS, name="design"), name="ve")
+    if series.hasnans:
+        series.attrs["reason"] = (
+            f"No finite estimate exists for {', '.join(series.index[series.isna()])}: the design "
+            "sees no unvaccinated case, or nobody to compare the cases with."
+        )
+    return series

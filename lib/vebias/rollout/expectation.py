@@ -155,7 +155,8 @@ def expected(setting: Setting) -> pd.Series:
     -------
     Series
         VE by design. Subtract ``setting.mean_ve`` for the bias. It is NaN where a design has
-        nothing to compare, as when nobody stays unvaccinated or nobody tests.
+        nothing to compare, as when nobody stays unvaccinated or nobody tests;
+        ``attrs["reason"]`` then says so.
 
     Examples
     --------

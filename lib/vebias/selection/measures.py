@@ -89,10 +89,11 @@ def log_odds_ratio_from_ve(ve: ArrayLike, risk_unvaccinated: ArrayLike) -> Any:
     """
     risk = _probabilities("risk_unvaccinated", risk_unvaccinated, open_high=True)
     risk_ratio = 1 - _numbers("ve", ve)
-    if np.any((risk_ratio < 0) | (risk_ratio * risk > 1)):
+    if np.any(impossible := (risk_ratio < 0) | (risk_ratio * risk > 1)):
+        given = np.broadcast_to(1 - risk_ratio, impossible.shape)[impossible][0]
         raise ValueError(
             "ve must be a fraction from 1 - 1/risk_unvaccinated to 1, "
-            "so that the risk of the vaccinated is a probability"
+            f"so that the risk of the vaccinated is a probability; got {given:g}"
         )
     with np.errstate(divide="ignore"):
         return _plain(np.log(risk_ratio * (1 - risk) / (1 - risk_ratio * risk)))
@@ -299,9 +300,12 @@ def bounds(counts: Counts) -> Bounds:
     most_odds, most_risk = _largest_ratios(vaccinated, unvaccinated, counts.unknown)
     inverse_odds, inverse_risk = _largest_ratios(unvaccinated, vaccinated, counts.unknown)
     with np.errstate(divide="ignore"):
-        return Bounds(
-            lower=float(-np.log(inverse_odds)),
-            upper=float(np.log(most_odds)),
-            ve_lower=1 - most_risk,
-            ve_upper=float(1 - np.divide(1, inverse_risk)),
-        )
+        lower, upper = float(-np.log(inverse_odds)), float(np.log(most_odds))
+        ve_lower, ve_upper = 1 - most_risk, float(1 - np.divide(1, inverse_risk))
+    # With everyone tested the limits meet, and rounding could make them cross.
+    return Bounds(
+        lower=upper if lower > upper else lower,
+        upper=upper,
+        ve_lower=ve_upper if ve_lower > ve_upper else ve_lower,
+        ve_upper=ve_upper,
+    )

@@ -199,6 +199,8 @@ def estimate_checked(
     level, accuracy = checks.level(level), check_accuracy(sensitivity, specificity)
     methods = _methods(method, frame["design"].unique().tolist())
     extra = [CORRECTED] if accuracy != (1, 1) else []
+    if not isinstance(pool, bool | np.bool_):
+        raise ValueError(f"pool must be True or False; got {pool!r}")
     if pool:
         check_poolable(frame)
     parts = []

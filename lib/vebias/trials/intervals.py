@@ -97,6 +97,8 @@ def _note(method: str, cases_vaccine: float, cases_control: float, upper: float)
     if method == "memari":
         if cases_vaccine > cases_control:
             return "The data point to a VE below 0, which this model rules out; use 'koopman'."
+        if cases_vaccine in (0, cases_control):
+            return "The estimate is the posterior's mode, at an end that this interval leaves out."
         return ""
     notes = []
     if cases_control == 0:

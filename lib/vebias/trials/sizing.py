@@ -23,8 +23,10 @@ def _checked_z_sum(level: float, power: float, z_decimals: int | None) -> float:
 
 def _check_target(ve: float, prevalence: float, width: float) -> None:
     checks.probability("ve", ve, open_high=True)
-    checks.number("prevalence", checks.probability("prevalence", prevalence), 1e-12, 1)
-    checks.number("width", checks.probability("width", width), 1e-6, 1)
+    checks.number(
+        "prevalence", checks.probability("prevalence", prevalence, open_low=True), 1e-12, 1
+    )
+    checks.number("width", checks.probability("width", width, open_low=True), 1e-6, 1)
 
 
 def wald_sample_size(

@@ -33,7 +33,15 @@ def _cautions(yours: Parameters, fit: selection.Posterior) -> list[Note]:
     if reason := selection.estimates(counts).reason:
         texts.append(f"An estimate is undefined because {reason}.")
     if not (counts.vaccinated.tested and counts.unvaccinated.tested):
-        texts.append("With nobody tested in a group, the posterior rests on the prior.")
+        texts.append(
+            "With nobody tested in a group, the posterior rests on the prior's view of who avoids "
+            "a test, and is no estimate of VE."
+        )
+    if not (counts.vaccinated.positive and counts.unvaccinated.positive):
+        texts.append(
+            "A group has no positive test, so the test-negative and crude estimates depend on the "
+            "one that the paper adds to each count."
+        )
     return [Note(text, warning=True) for text in texts]
 
 

@@ -141,7 +141,8 @@ def _corrected(yours: Parameters) -> Note:
             f"No corrected VE is given. With this test, between {1 - yours.specificity:.3%} and "
             f"{yours.sensitivity:.3%} of an arm are expected to be cases, and the arms have "
             f"{shares[0]:.3%} and {shares[1]:.3%}: a corrected risk is impossible, or the "
-            "control arm's is zero.",
+            "control arm's is zero. If chance could explain that, vebias estimate still gives a "
+            "corrected interval.",
             warning=True,
         )
     return Note(

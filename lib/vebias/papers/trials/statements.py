@@ -247,7 +247,7 @@ def _misclassification() -> Iterator[Claim]:
         "false negatives",
         "for a rare disease, a small loss of sensitivity can make them outnumber the positives",
         f"at most {missed:.3f} for each positive at sensitivity 0.95",
-        holds=missed > 1,
+        holds=bool(missed > 1),
         test="above 1 at some prevalence",
         cause="The false-negative rate applies to people with the disease, not to all who test "
         "negative. False negatives outnumber positives only if sensitivity is below one half, "

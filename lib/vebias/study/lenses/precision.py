@@ -54,5 +54,8 @@ def precision(yours: Parameters) -> Blocks:
         caption=f"The default {100 * yours.level:g}% interval, and Memari's.",
         formats={**dict.fromkeys(_LIMITS, ".1%"), "Ratio of widths": ".1f"},
     )
-    assumed = Note("Assumed: equal arms, a perfect test, and a uniform prior on VE from 0 to 100%.")
+    assumed = Note(
+        "Assumed: equal arms, a perfect test, and a uniform prior on VE from 0 to 100%. Memari's "
+        "interval has equal tails, so it never reaches either end, even if the estimate does."
+    )
     return [assumed, table, *refusals]
