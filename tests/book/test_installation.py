@@ -1,6 +1,6 @@
 """Each route to a working book, in a new clone and a new environment. These need a network.
 
-The clone's book is cut to one chapter, and its tests to a few, so that the routes take minutes.
+The clone's book is cut to one page, and its tests to a few, so that the routes take minutes.
 """
 
 import shutil
