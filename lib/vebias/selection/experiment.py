@@ -25,7 +25,7 @@ __all__ = ["simulate"]
 
 MAX_RUNS = 1_000_000
 
-_COUNTS = [
+COUNT_COLUMNS = [
     f"{result}_{group}"
     for group in ("unvaccinated", "vaccinated")
     for result in ("negative", "positive", "untested")
@@ -111,7 +111,7 @@ def simulate(
     )
     parts = [
         pd.DataFrame(values, columns=PARAMETERS).assign(**truth),
-        pd.DataFrame(tables.reshape(runs, -1), columns=_COUNTS),
+        pd.DataFrame(tables.reshape(runs, -1), columns=COUNT_COLUMNS),
         pd.DataFrame(rows),
     ]
     frame = pd.concat(parts, axis=1)

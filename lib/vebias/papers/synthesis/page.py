@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from vebias.core.wording import from_to
 from vebias.pages import COLOURS, MARKERS, Chart, Table, new_figure
 from vebias.papers.synthesis.ratios import spreads
 from vebias.papers.synthesis.sizes import quoted_sizes
@@ -46,7 +47,7 @@ def figure() -> Chart:
 
 def _range(settings: str, factor: str) -> str:
     row = spreads().loc[settings, factor]
-    return f"{row['low']:.2f} to {row['high']:.2f}"
+    return from_to(row["low"], row["high"])
 
 
 def behind_figure() -> Table:

@@ -10,15 +10,11 @@ from vebias import selection
 from vebias.core import checks
 from vebias.runs.sweeps.models.base import Columns, Cost, Field, Model, Values, block_seed
 from vebias.selection.counts import MAX_COUNT
+from vebias.selection.experiment import COUNT_COLUMNS
 from vebias.selection.fit import MIN_ESS
 from vebias.selection.sampling import DEFAULT_MAX_SWEEPS, MAX_ESS, check_max_sweeps
 
 _TRUTH = (*selection.PARAMETERS, "log_odds_ratio", "ve", "selection_ratio")
-_COUNTS = [
-    f"{result}_{group}"
-    for group in ("unvaccinated", "vaccinated")
-    for result in ("negative", "positive", "untested")
-]
 _OBSERVATIONAL = ("test_negative", "crude", "test_negative_ve", "crude_ve")
 _POSTERIOR = ("median", "lower", "upper", "ve_median", "ve_lower", "ve_upper", "rank", "rhat")
 
@@ -63,7 +59,7 @@ MODEL = Model(
     linked=(),
     outcomes={
         **dict.fromkeys(_TRUTH, pa.float64()),
-        **dict.fromkeys((*_COUNTS, "tested"), pa.int64()),
+        **dict.fromkeys((*COUNT_COLUMNS, "tested"), pa.int64()),
         **dict.fromkeys(_OBSERVATIONAL, pa.float64()),
         "reason": pa.string(),
         **dict.fromkeys((*_POSTERIOR, "ess_reached"), pa.float64()),
