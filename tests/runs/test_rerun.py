@@ -53,7 +53,7 @@ def test_run_json_repeats_the_run(out, tmp_path):
 
 @pytest.mark.parametrize(
     ("stage", "stop"),
-    [("Running", signal.SIGTERM), ("cell", signal.SIGINT), ("Writing", signal.SIGKILL)],
+    [("Running", signal.SIGTERM), ("Running", signal.SIGINT), ("Writing", signal.SIGKILL)],
 )
 def test_an_interrupted_run_leaves_the_earlier_output(out, stage, stop):
     before = contents(out)

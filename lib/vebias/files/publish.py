@@ -8,13 +8,11 @@ import hashlib
 import json
 import os
 import shutil
-import signal
 import tempfile
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
+
+from vebias.core.interrupts import interrupts_held
 
 __all__ = ["MANIFEST", "check_folder", "digest", "publish"]
 
@@ -83,26 +81,6 @@ def check_folder(folder: Path, kind: str) -> dict[str, str]:
     return digests
 
 
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C and termination until the block ends."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    received: list[int] = []
-    previous = {
-        number: signal.signal(number, lambda caught, _: received.append(caught))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
-    if received:
-        signal.raise_signal(received[0])
-
-
 def _keep_users_files(
     folder: Path, incoming: Path, entries: list[str], earlier: dict[str, str]
 ) -> list[Path]:
@@ -132,7 +110,7 @@ def _swap(folder: Path, incoming: Path, outgoing: Path, entries: list[str]) -> N
     moves = [(folder / name, outgoing / name) for name in entries if os.path.lexists(folder / name)]
     moves += [(path, folder / path.name) for path in sorted(incoming.iterdir())]
     done = []
-    with _uninterrupted():
+    with interrupts_held():
         try:
             for source, target in moves:
                 source.rename(target)

@@ -1,18 +1,22 @@
 """Run a notebook with papermill, in this Python and no other."""
 
 import json
+import logging
 import os
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from subprocess import Popen
 from typing import Any
 
 import papermill
+from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 
+from vebias.core.interrupts import interrupts_held
 from vebias.core.memo import SCRATCH_VARIABLE
 from vebias.core.progress import PROGRESS_VARIABLE, progress_wanted, redraw_seconds
 
@@ -64,6 +68,42 @@ def _added_to_environment(variables: Mapping[str, str]) -> Iterator[None]:
         os.environ.update(previous)
 
 
+@contextmanager
+def _interruptible_kernel() -> Iterator[type[AsyncKernelManager]]:
+    """Give a kernel manager whose kernel is killed by an interrupt, which is raised afterwards.
+
+    The client cleans up after a dead kernel. It does not after a KeyboardInterrupt in its event
+    loop, which leaves half-built objects, tracebacks and a connection file.
+    """
+    kernels: list[Popen[bytes]] = []
+    interrupted = False
+
+    def stop() -> None:
+        nonlocal interrupted
+        interrupted = True
+        for kernel in kernels:
+            kernel.kill()
+
+    class Manager(AsyncKernelManager):
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            await super().start_kernel(**options)
+            if process := getattr(self.provisioner, "process", None):
+                kernels.append(process)
+            if interrupted:
+                stop()
+
+    def is_news(_: logging.LogRecord) -> bool:
+        return not interrupted
+
+    log = logging.getLogger("papermill")
+    with interrupts_held(stop):
+        log.addFilter(is_news)
+        try:
+            yield Manager
+        finally:
+            log.removeFilter(is_news)
+
+
 def execute(
     notebook: NotebookNode, name: str, parameters: Mapping[str, Any] | None = None
 ) -> NotebookNode:
@@ -84,13 +124,18 @@ def execute(
         The executed copy.
     """
     bar = {"desc": f"Running {name}", "mininterval": redraw_seconds()}
-    with kernel_environment() as variables, _added_to_environment(variables):
+    with (
+        _interruptible_kernel() as manager,
+        kernel_environment() as variables,
+        _added_to_environment(variables),
+    ):
         try:
             executed: NotebookNode = papermill.execute_notebook(
                 notebook,
                 None,
                 parameters=dict(parameters or {}),
                 kernel_name="python3",
+                kernel_manager_class=manager,
                 cwd=variables["JUPYTER_PATH"],
                 progress_bar=bar if progress_wanted() else False,
                 start_timeout=180,
