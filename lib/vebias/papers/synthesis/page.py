@@ -100,7 +100,6 @@ def quoted() -> dict[str, str]:
         "shi_all": _range("Shi: all sources", "total"),
         "suah_selection": _range("Suah: all tests", "selection"),
         "suah_one_test": _range("Suah: one test", "selection"),
-        "suah_total": _range("Suah: all tests", "total"),
         "suah_rest": _range("Suah: all tests", "rest"),
         "sewell_prior_1": _range("Sewell: prior 1", "selection"),
         "sewell_prior_3": _range("Sewell: prior 3", "selection"),
