@@ -16,6 +16,7 @@ dependencies:
       - filelock>=3.13
       - ipykernel>=6.29
       - jupyter-book>=1.0.4,<2
+      - jupyter-client>=8
       - jupytext>=1.16
       - nbval>=0.11
       - openpyxl>=3.1

@@ -3,10 +3,14 @@ import tempfile
 
 from hypothesis import HealthCheck, settings
 
+from vebias.runs.provisioner import PROVISIONER
+
 # A program, which the search for doctests would run by importing it.
 collect_ignore = ["book/conda_stand_in.py"]
 
 os.environ["VEBIAS_PROGRESS"] = "0"
+# nbval makes its own kernel specification, so it is given the provisioner this way.
+os.environ["JUPYTER_DEFAULT_PROVISIONER_NAME"] = PROVISIONER
 # Results that several tests and pages need (the rollout grid) are computed once a test run.
 if "VEBIAS_SCRATCH" not in os.environ:
     _scratch = tempfile.TemporaryDirectory(prefix="vebias-tests-")

@@ -76,7 +76,8 @@ def render(project: Path, on_page: Callable[[str], None] | None = None) -> Path:
         subprocess.Popen(
             [*_JUPYTER_BOOK, "build", ".", "--all", "--warningiserror", "--keep-going"],
             cwd=project,
-            env=os.environ | variables | {"PYTHONUTF8": "1"},
+            # Its temporary files go with ours, even if it is killed.
+            env=os.environ | variables | {"PYTHONUTF8": "1", "TMPDIR": variables["JUPYTER_PATH"]},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

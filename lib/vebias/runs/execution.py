@@ -19,6 +19,7 @@ from nbformat import NotebookNode
 from vebias.core.interrupts import interrupts_held
 from vebias.core.memo import SCRATCH_VARIABLE
 from vebias.core.progress import PROGRESS_VARIABLE, progress_wanted, redraw_seconds
+from vebias.runs.provisioner import PROVISIONER
 
 __all__ = ["RunError", "execute", "kernel_environment"]
 
@@ -47,6 +48,7 @@ def kernel_environment() -> Iterator[dict[str, str]]:
             "display_name": "Python 3",
             "language": "python",
             "env": {PROGRESS_VARIABLE: "0"},  # a bar would become part of the page
+            "metadata": {"kernel_provisioner": {"provisioner_name": PROVISIONER}},
         }
         (folder / "kernels" / "python3" / "kernel.json").write_text(json.dumps(kernel), "utf-8")
         yield {
