@@ -157,7 +157,9 @@ class Posterior:
         """The most probable VE, by equation 5, kept inside [0, 1], for a test of known accuracy."""
         if self._cases == 0:
             return 0.0
-        peaks = np.unique(np.clip(2 - self._people * self._positive / self._cases, 0, 1))
+        peaks = np.unique(
+            [quadrature.likeliest_ve(self._cases, self._people, t) for t in self._positive]
+        )
         best = int(np.argmax(self.density(peaks)))
         nearby = np.linspace(peaks[max(best - 1, 0)], peaks[min(best + 1, peaks.size - 1)], 201)
         return float(nearby[np.argmax(self.density(nearby))])

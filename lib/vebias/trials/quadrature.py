@@ -12,7 +12,7 @@ import numpy as np
 from vebias.core.arrays import Floats
 from vebias.core.jit import kernel
 
-__all__ = ["densities", "mixture_cdf", "panel_masses", "quantiles"]
+__all__ = ["densities", "likeliest_ve", "mixture_cdf", "panel_masses", "quantiles"]
 
 _PANELS = 16
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -20,14 +20,26 @@ _NEGLIGIBLE = -40.0  # log of the density relative to its peak
 
 
 @kernel
-def _peak(cases: float, people: float, positive: float) -> float:
+def likeliest_ve(cases: float, people: float, positive: float) -> float:
+    """Find the likelihood's peak: equation 5, kept inside [0, 1].
+
+    Parameters
+    ----------
+    cases, people, positive : float
+        One trial.
+
+    Returns
+    -------
+    float
+        The VE at the peak.
+    """
     return 0.0 if cases == 0 else min(1.0, max(0.0, 2 - people * positive / cases))
 
 
 @kernel
 def _log_height(ve: float, cases: float, people: float, positive: float) -> float:
     """Give the log likelihood less its maximum, through differences so that it stays accurate."""
-    peak = _peak(cases, people, positive)
+    peak = likeliest_ve(cases, people, positive)
     log_height = cases * math.log1p((ve - peak) / (2 - ve))
     if people > cases:
         fall = positive * (peak - ve) / ((2 - ve) * (2 - peak - positive))
@@ -38,7 +50,7 @@ def _log_height(ve: float, cases: float, people: float, positive: float) -> floa
 @kernel
 def _edge(end: float, cases: float, people: float, positive: float) -> float:
     """Find, between the peak and an end of [0, 1], where the density becomes negligible."""
-    peak = _peak(cases, people, positive)
+    peak = likeliest_ve(cases, people, positive)
     reach = end - peak
     while _log_height(peak + 0.8 * reach, cases, people, positive) < _NEGLIGIBLE:
         reach *= 0.8
