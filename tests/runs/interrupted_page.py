@@ -6,8 +6,7 @@ python -m tests.runs.interrupted_page QUALIFIED_NAME CODE
 import signal
 import sys
 
-from nbformat.v4 import new_code_cell, new_notebook
-
+from tests.runs.pages import page_of
 from vebias.runs.execution import execute
 
 
@@ -23,8 +22,7 @@ def interrupt_on_entering(name):
 if __name__ == "__main__":
     name, code = sys.argv[1:]
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
-    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    page = new_notebook(cells=[new_code_cell(code)], metadata={"kernelspec": kernel})
+    page = page_of(code)
     interrupt_on_entering(name)
     try:
         execute(page, "page")

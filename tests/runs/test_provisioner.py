@@ -7,10 +7,10 @@ from pathlib import Path
 import nbformat
 import pytest
 from jupyter_client.manager import KernelManager
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from nbval.kernel import CURRENT_ENV_KERNEL_NAME, NbvalKernelspecManager, start_new_kernel
 
 from tests.command import succeed
+from tests.runs.pages import page_of
 from vebias.runs.build import render
 from vebias.runs.provisioner import SocketProvisioner
 
@@ -27,9 +27,7 @@ print(execute(nbformat.read(sys.argv[1], 4), "page").cells[-1].outputs[0].text, 
 @pytest.fixture
 def page(tmp_path, monkeypatch):
     monkeypatch.delenv("JUPYTER_DEFAULT_PROVISIONER_NAME")  # users do not set it
-    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    cells = [new_markdown_cell("# Page"), new_code_cell(PRINT_TRANSPORT)]
-    nbformat.write(new_notebook(cells=cells, metadata={"kernelspec": kernel}), tmp_path / "i.ipynb")
+    nbformat.write(page_of(PRINT_TRANSPORT), tmp_path / "i.ipynb")
     return tmp_path / "i.ipynb"
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from tests.command import VEBIAS, contents, succeed
+from tests.runs.pages import HEADER, page_of
 from vebias import trials
 from vebias.runs import chapters
 from vebias.runs.execution import RunError, execute
@@ -17,7 +18,6 @@ from vebias.runs.sources import notebook_from
 pytestmark = pytest.mark.slow
 
 TWO_TO_ONE = {"cases_vaccine": 0, "n_vaccine": 2262, "cases_control": 18, "n_control": 1129}
-HEADER = "---\nkernelspec:\n  display_name: Python 3\n  name: python3\n---\n"
 
 
 @pytest.fixture(scope="module")
@@ -88,9 +88,7 @@ def test_a_failed_run_leaves_the_earlier_output(out, tmp_path, monkeypatch):
 @pytest.mark.parametrize("code", ["raise KeyboardInterrupt", "raise SystemExit(0)"])
 def test_a_page_that_stops_early_is_a_failure(code):
     with pytest.raises(RunError):
-        execute(
-            notebook_from(f"{HEADER}```{{code-cell}}\n{code}\n```\n```{{code-cell}}\n1\n```"), "p"
-        )
+        execute(page_of(code, "1"), "p")
 
 
 def test_a_string_reaches_the_page_unevaluated():
